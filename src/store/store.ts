@@ -93,6 +93,12 @@ export interface Placement {
   expires?: number;
 }
 
+export interface LaneSummary<Item> {
+  lane: string;
+  size: number;
+  oldest: Item;
+}
+
 export interface Queue<Item> {
   /** All its items: ready, taken and postponed. */
   readonly size: number;
@@ -112,6 +118,10 @@ export interface Queue<Item> {
   putBack(job: Job<Item>): void;
   /** Every job, oldest first, a page at a time. */
   list(): AsyncIterable<Job<Item>[]>;
+  /** The job whose item has this `id`. It reads through the queue, as does `lanes`. */
+  find(id: string): Promise<Job<Item> | undefined>;
+  /** The lanes that have any items. */
+  lanes(): Promise<LaneSummary<Item>[]>;
 
   add(item: Item, placement: Placement): Edit;
   remove(job: Job<Item>): Edit;

@@ -30,6 +30,8 @@ export class Link {
   status: LinkStatus = "dead";
   /** When it came online, on the `performance` clock. */
   onlineSince = 0;
+  /** Why it last went down, until it is online again. */
+  lastError: string | undefined;
   details: Readonly<Record<string, string>> = {};
   readonly traffic = new Traffic();
   readonly transmitter: Transmitter;
@@ -92,6 +94,7 @@ export class Link {
       this.details = {};
       if (this.#stopped) return;
       this.status = "re-connecting";
+      this.lastError = reason;
       const wait = backOff(++this.#failures, delayMs, delayMs * LONGEST_DELAY_FACTOR);
       this.log.error(`${this.label} is down, and will be tried again in ${wait / 1000} s: ${reason}`);
       await sleep(wait, signal);
@@ -107,6 +110,7 @@ export class Link {
         this.status = "online";
         this.onlineSince = performance.now();
         this.#failures = 0;
+        this.lastError = undefined;
         this.log.info(`${this.label} is online.`);
         if (send) this.transmitter.up(send);
       },

@@ -1,4 +1,4 @@
-// Counts of messages, and their rates for the status page.
+// Counts of messages, and their rates, for the status page and the metrics.
 
 const SAMPLE_MS = 5000, MINUTE_MS = 60_000;
 
@@ -24,11 +24,45 @@ export class Counter {
   }
 }
 
+/** How long things took, in seconds, as Prometheus counts it. */
+export class Histogram {
+  static readonly BOUNDS = [0.005, 0.025, 0.1, 0.5, 1, 2.5, 10, 30, 60, 300, 3600, Infinity] as const;
+  /** For each bound, those that are above the one before it. */
+  readonly counts: number[] = Histogram.BOUNDS.map(() => 0);
+  sum = 0;
+
+  observe(ms: number): void {
+    const seconds = Math.max(0, ms) / 1000;
+    let place = 0;
+    while (seconds > Histogram.BOUNDS[place]) place++;
+    this.counts[place]++;
+    this.sum += seconds;
+  }
+}
+
+/** Why a message will never be sent, or was not delivered. */
+export const FAILURES = ["no_route", "listed", "too_long", "refused", "retries", "expired", "undelivered"] as const;
+export type Failure = typeof FAILURES[number];
+
+/** Why an attempt must be made again. */
+export const SETBACKS = ["failed", "throttled", "interrupted"] as const;
+
+const zeroes = <Name extends string>(names: readonly Name[]): Record<Name, number> =>
+  Object.fromEntries(names.map((name) => [name, 0])) as Record<Name, number>;
+
+/** The gateway has one for all its traffic, and so has each link for its own. */
 export class Traffic {
   readonly received = new Counter();
   readonly sent = new Counter();
   readonly reports = new Counter();
+  /** As Kannel counts them: a link's messages that it will never send. */
   failed = 0;
+  readonly failures = zeroes(FAILURES);
+  readonly setbacks = zeroes(SETBACKS);
+  /** From being accepted until an operator had it. */
+  readonly sendLatency = new Histogram();
+  /** From leaving the queue until the operator answered. */
+  readonly answerLatency = new Histogram();
 
   sample(time: number): void {
     for (const counter of [this.received, this.sent, this.reports]) counter.sample(time);

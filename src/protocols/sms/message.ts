@@ -63,6 +63,8 @@ export interface Outgoing extends MessageFields {
   kind: "outgoing";
   /** Set if it answers an incoming message. */
   isReply?: boolean;
+  /** The sendsms user's `username`, where `service` is another name. */
+  user?: string;
 }
 
 /** From a phone to an application. */
@@ -74,6 +76,8 @@ export interface Incoming extends MessageFields {
 export interface Report extends MessageFields {
   kind: "report";
   type: ReportType;
+  /** That message's id. It stays in the bearerbox. */
+  about?: string;
 }
 
 export type Message = Outgoing | Incoming | Report;

@@ -1,15 +1,12 @@
 // The admin port: who may ask, which command is meant, and in what format to answer. As in Kannel, every answer has
 // the status 200, and the body says how it went.
-import type { CoreConfig } from "../../../config/groups/core.ts";
 import { isAddressAllowed } from "../../../io/address-list.ts";
-import { FloodLog } from "../../../io/flood-log.ts";
 import { type Call, type HttpServer, serveHttp } from "../../../io/http/server.ts";
-import { PasswordGuard, type Verdict } from "../../../io/password-guard.ts";
-import { isSameSecret } from "../../../io/secrets.ts";
 import { utf8Bytes } from "../../../protocols/bytes.ts";
 import { serverTlsOf } from "../../../config/core-settings.ts";
 import type { Gateway } from "../gateway.ts";
 import { COMMANDS, type Controls } from "./commands.ts";
+import { Door } from "./door.ts";
 import { chooseFormat, escapeFor, type Format, MEDIA_TYPES, PAGES } from "./format.ts";
 import { statusPage } from "./status-page.ts";
 import { statusOf } from "./status.ts";
@@ -18,18 +15,12 @@ import { answerStoreQuery } from "./store-socket.ts";
 
 const MAX_CONNECTIONS = 256;
 
-/** What keeps strangers out. */
-interface Door {
-  passwords: PasswordGuard;
-  denials: FloodLog;
-}
-
 export function serveAdmin(gateway: Gateway, controls: Controls): HttpServer {
   const { core, log } = gateway.context;
   if (!core["admin-port"]) throw new Error("A bearerbox needs admin-port in the core group.");
   const tls = core["admin-port-ssl"] ? serverTlsOf(core, "admin-port-ssl") : undefined;
   const options = { name: "admin-port", host: core["admin-interface"], port: core["admin-port"], tls };
-  const door = { passwords: new PasswordGuard(), denials: new FloodLog("denied commands", (line) => log.warn(line)) };
+  const door = new Door(core, log);
   return serveHttp({ ...options, maxConnections: MAX_CONNECTIONS }, log, (call) => {
     if (isAddressAllowed(call.address, core["admin-allow-ip"], core["admin-deny-ip"])) {
       return answer(call, door, gateway, controls);
@@ -40,7 +31,7 @@ export function serveAdmin(gateway: Gateway, controls: Controls): HttpServer {
 }
 
 async function answer(call: Call, door: Door, gateway: Gateway, controls: Controls): Promise<Response> {
-  const { core, log, state, store } = gateway.context;
+  const { log, state, store } = gateway.context;
   const [name, extension] = call.path.replace(/^(\/cgi-bin)?\//, "").split(".");
   const format = chooseFormat(extension, call.request.headers.get("accept")), { start, end } = PAGES[format];
   const say = (text: string): Response => respond(format, start + escapeFor(format, text) + end);
@@ -50,15 +41,10 @@ async function answer(call: Call, door: Door, gateway: Gateway, controls: Contro
     const names = ["status", "store-status", ...Object.keys(COMMANDS)];
     return say(`Unknown command \`${call.path}'.\nPossible commands are:\n${names.join("\n")}\n`);
   }
-  const verdict = await judge(call, core, door.passwords, readsOnly);
-  if (verdict === "busy") {
-    door.denials.write(`The command ${name} from ${call.address} is denied: too many wrong passwords came from there.`);
-    return new Response("Too many wrong passwords, try again later.", { status: 503 });
-  }
-  if (verdict === "wrong") {
-    door.denials.write(`The command ${name} from ${call.address} is denied: the password is wrong or missing.`);
-    return say("Denied");
-  }
+  const password = call.query.text("password") ?? "", need = readsOnly ? "status" : "control";
+  const verdict = await door.judge({ address: call.address, password, need, what: `The command ${name}` });
+  if (verdict === "busy") return new Response("Too many wrong passwords, try again later.", { status: 503 });
+  if (verdict === "wrong") return say("Denied");
   if (name === "status") return respond(format, start + statusPage(statusOf(gateway), format) + end);
   if (name === "store") return answerStoreQuery(gateway.context, (key) => call.query.text(key));
   if (name === "store-status") {
@@ -68,15 +54,6 @@ async function answer(call: Call, door: Door, gateway: Gateway, controls: Contro
   if (state.mode === "shutdown" && name !== "shutdown") return say("Already shutting down");
   log.info(`The command ${name} came from ${call.address}.`);
   return say(await COMMANDS[name]({ context: gateway.context, controls, query: call.query }));
-}
-
-function judge(call: Call, core: CoreConfig, guard: PasswordGuard, readsOnly: boolean): Verdict | Promise<Verdict> {
-  const statusPassword = core["status-password"], password = call.query.text("password") ?? "";
-  if (readsOnly && !statusPassword) return "right";
-  const isAdmin = isSameSecret(password, core["admin-password"]!);
-  const isReader = readsOnly && isSameSecret(password, statusPassword!);
-  // One account for both, since the status pages test a guess against both.
-  return guard.judge({ address: call.address, account: core, password, isRight: isAdmin || isReader });
 }
 
 function respond(format: Format, body: BodyInit): Response {
