@@ -23,11 +23,22 @@ export function serveAdmin(gateway: Gateway, controls: Controls): HttpServer {
   const door = new Door(core, log);
   return serveHttp({ ...options, maxConnections: MAX_CONNECTIONS }, log, (call) => {
     if (isAddressAllowed(call.address, core["admin-allow-ip"], core["admin-deny-ip"])) {
-      return answer(call, door, gateway, controls);
+      return route(call, door, gateway, controls);
     }
     door.denials.write(`A client at ${call.address} is denied by admin-deny-ip.`);
     return new Response("Denied", { status: 403 });
   });
+}
+
+async function route(call: Call, door: Door, gateway: Gateway, controls: Controls): Promise<Response> {
+  const { path } = call;
+  if (path === "/console" || path.startsWith("/console/")) {
+    return (await import("./console/server.ts")).answerConsole(call, { gateway, controls, door });
+  }
+  const response = await answer(call, door, gateway, controls);
+  // A browser moves on to the console, and a script has Kannel's status and body.
+  if (path === "/") response.headers.set("refresh", "0; url=console/");
+  return response;
 }
 
 async function answer(call: Call, door: Door, gateway: Gateway, controls: Controls): Promise<Response> {

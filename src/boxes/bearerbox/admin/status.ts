@@ -103,7 +103,7 @@ function flowsOf({ received, sent, reports }: Traffic): Flows {
   return { received: flow(received), sent: flow(sent), reportsReceived: flow(reports), reportsSent: none };
 }
 
-const secondsSince = (time: number): number => Math.floor((performance.now() - time) / 1000);
+export const secondsSince = (time: number): number => Math.floor((performance.now() - time) / 1000);
 
 function uptime(since: number): string {
   const seconds = secondsSince(since), whole = (unit: number): number => Math.floor(seconds / unit);
