@@ -2,12 +2,12 @@
 // The words of each Rejection are Kannel's, since clients match on them.
 import { DecodeError, utf8Bytes } from "../../protocols/bytes.ts";
 import { type Charset, decodeLeniently, findCharset, UTF16BE, UTF8 } from "../../protocols/charset.ts";
-import { type Body, CODINGS, type MessageFields } from "../../protocols/sms/message.ts";
+import { type Body, CODINGS, type Outgoing } from "../../protocols/sms/message.ts";
 import { SMS_OCTETS } from "../../protocols/sms/split.ts";
 
-const MAX_ACCOUNT_LENGTH = 64;
+export const MAX_ACCOUNT_LENGTH = 64;
 /** Nearly ten years. */
-const MAX_MINUTES = 5_000_000;
+export const MAX_MINUTES = 5_000_000;
 
 /** Nothing in it has been checked. */
 export interface Draft {
@@ -41,7 +41,7 @@ export interface Draft {
 /** A draft that cannot be sent. The message is for the application. */
 export class Rejection extends Error {}
 
-export type Options = Partial<Omit<MessageFields, "id" | "time" | "from" | "to" | "body">>;
+export type Options = Partial<Omit<Outgoing, "kind" | "id" | "time" | "from" | "to" | "body">>;
 
 const misformed = (field: string): Rejection => new Rejection(`${field} field misformed, rejected`);
 

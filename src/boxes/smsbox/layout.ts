@@ -2,7 +2,7 @@
 import type { LayoutConfig } from "../../config/groups/smsbox.ts";
 import { isGsm, toGsm } from "../../protocols/sms/gsm-alphabet.ts";
 import { type Body, newIdentity, type Outgoing } from "../../protocols/sms/message.ts";
-import { joinBodies, splitBody, type SplitOptions } from "../../protocols/sms/split.ts";
+import { joinBodies, type Split, splitBody, type SplitOptions } from "../../protocols/sms/split.ts";
 import type { Draft, Options } from "./draft.ts";
 
 export class Layout {
@@ -26,11 +26,21 @@ export class Layout {
     return this.#options.maxParts === 0;
   }
 
+  /** Whether a text can go in the GSM alphabet, with the header, footer and suffix that it gets. */
+  suitsGsm(text: string): boolean {
+    return isGsm(text) && this.#trimmingsAreGsm;
+  }
+
+  /** Changes no character. `maxParts` takes the place of max-messages. */
+  split(body: Body, maxParts = this.#options.maxParts): Split {
+    return splitBody(body, { ...this.#options, maxParts });
+  }
+
   /** One body for each SMS. `warn` hears of every change to what was written. */
   parts(body: Body, draft: Draft, warn: (what: string) => void): Body[] {
     const options = draft.udh?.length ? { ...this.#options, udhOctets: draft.udh.length } : this.#options;
     let split = splitBody(body, options);
-    if (body.coding === "gsm" && !(isGsm(body.text) && this.#trimmingsAreGsm)) {
+    if (body.coding === "gsm" && !this.suitsGsm(body.text)) {
       const wide = draft.coding === undefined ? splitBody({ coding: "ucs2", text: body.text }, options) : undefined;
       if (wide && !wide.truncated) return wide.parts;
       const reason = wide ? "as UCS-2 it would not fit in max-messages" : "coding 0 was asked for";

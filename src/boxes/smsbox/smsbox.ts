@@ -45,6 +45,7 @@ export async function startSmsbox(options: SmsboxOptions): Promise<Smsbox> {
     log: boxLog.log,
     accessLog: new AccessLog(settings),
     submit: (message: Outgoing) => link!.submit(message),
+    desk: () => link!.desk,
     ended: ending.signal,
   };
 

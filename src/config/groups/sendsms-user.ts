@@ -1,6 +1,6 @@
 // The `sendsms-user` group: an account that may send by HTTP.
 import { addresses, noEffect, secret, text, type Values } from "../keys.ts";
-import { layoutKeys, numberRuleKeys, prefixRegexKeys } from "./smsbox.ts";
+import { layoutKeys, numberRuleKeys, prefixRegexKeys, webhookSecret } from "./smsbox.ts";
 
 export const sendsmsUserKeys = {
   "username": text("The account's user name.").required(),
@@ -14,6 +14,7 @@ export const sendsmsUserKeys = {
   "faked-sender": text("Takes the place of the request's `from`."),
   "default-sender": text("The `from` of a request that has none."),
   "dlr-url": text("Gets the reports of a request that has `dlr-mask` but no `dlr-url`."),
+  "webhook-secret": webhookSecret("[Signs](api.md#signatures) the JSON API's callbacks. They are unsigned if not set."),
 
   ...layoutKeys,
   "omit-empty": noEffect("An empty sendsms text is always sent, as in Kannel."),

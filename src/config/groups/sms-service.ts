@@ -1,9 +1,9 @@
 // The `sms-service` group: which incoming messages a service takes, what it does with them, and how it replies.
 import { flag, integer, list, regex, text, type Values, wording } from "../keys.ts";
-import { layoutKeys, numberRuleKeys, prefixRegexKeys } from "./smsbox.ts";
+import { layoutKeys, numberRuleKeys, prefixRegexKeys, webhookSecret } from "./smsbox.ts";
 
 /** The keys that say what a service does. Of several, the first here counts. */
-export const SERVICE_ACTIONS = ["get-url", "url", "post-url", "post-xml", "file", "text", "exec"] as const;
+export const SERVICE_ACTIONS = ["get-url", "url", "post-url", "post-xml", "post-json", "file", "text", "exec"] as const;
 
 export const smsServiceKeys = {
   "keyword": text(
@@ -19,6 +19,8 @@ export const smsServiceKeys = {
   "url": text("An older name for `get-url`."),
   "post-url": text("The URL to post the message to."),
   "post-xml": text("The URL to post the message to as XML."),
+  "post-json": text("The URL to post the message to [as JSON](api.md#incoming-messages)."),
+  "webhook-secret": webhookSecret("[Signs](api.md#signatures) what `post-json` posts. It is unsigned if not set."),
   "file": text("The file that holds the reply."),
   "text": wording("The reply itself."),
   "exec": text("A shell command whose output is the reply."),
@@ -59,7 +61,10 @@ export function smsServiceRules(service: SmsServiceConfig): string[] {
     errors.push("an sms-service needs keyword or keyword-regex");
   }
   if (SERVICE_ACTIONS.every((action) => service[action] === undefined)) {
-    errors.push("an sms-service needs one of get-url, post-url, post-xml, file, text and exec");
+    errors.push("an sms-service needs one of get-url, post-url, post-xml, post-json, file, text and exec");
+  }
+  if (service["webhook-secret"] && SERVICE_ACTIONS.find((action) => service[action] !== undefined) !== "post-json") {
+    errors.push("webhook-secret signs only what post-json posts");
   }
   return errors;
 }

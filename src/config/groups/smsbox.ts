@@ -1,7 +1,9 @@
 // The `smsbox` group, and the keys that `sms-service` and `sendsms-user` have in common.
 import {
+  custom,
   flag,
   integer,
+  type Key,
   list,
   noEffect,
   optionalFlag,
@@ -9,10 +11,11 @@ import {
   regex,
   seconds,
   text,
+  ValueError,
   type Values,
   wording,
 } from "../keys.ts";
-import { accessLogKeys, logKeys, syslogKeys } from "./shared.ts";
+import { accessLogKeys, boxLogKeys, logKeys } from "./shared.ts";
 
 /** Rules about one number of a message. `whom` names it, in the plural. */
 export function numberRuleKeys(whom: string) {
@@ -31,6 +34,16 @@ export const prefixRegexKeys = {
   "denied-prefix-regex": regex("Further numbers for `denied-prefix`."),
 };
 export type NumberRuleConfig = Values<ReturnType<typeof numberRuleKeys>> & Partial<Values<typeof prefixRegexKeys>>;
+
+/** A signing secret as Standard Webhooks writes it. */
+export function webhookSecret(about: string): Key<string | undefined> {
+  return custom("text", about, (value) => {
+    const base64 = /^whsec_((?:[a-zA-Z\d+/]{4})*(?:[a-zA-Z\d+/]{2}==|[a-zA-Z\d+/]{3}=)?)$/.exec(value)?.[1];
+    const bytes = Uint8Array.fromBase64(base64 ?? "").length;
+    if (bytes >= 24 && bytes <= 64) return value;
+    throw new ValueError("must be whsec_ and then 24 to 64 bytes in base64, as from `openssl rand -base64 32`");
+  }).secret();
+}
 
 /** How a text becomes messages. */
 export const layoutKeys = {
@@ -86,7 +99,7 @@ export const smsboxKeys = {
     .default(512),
 
   ...logKeys,
-  ...syslogKeys,
+  ...boxLogKeys,
   ...accessLogKeys,
 };
 export type SmsboxConfig = Values<typeof smsboxKeys>;

@@ -1,8 +1,9 @@
-// The sendsms port: reads a request by GET, POST or XML, and answers in Kannel's words. It serves sendota too.
-import { FloodLog } from "../../../io/flood-log.ts";
+// The sendsms port: reads a request by GET, POST or XML, and answers in Kannel's words. It serves sendota too,
+// and passes /v1 on to the JSON API.
 import { type BodyFailure, type Call, MAX_BODY_BYTES } from "../../../io/http/call.ts";
 import { DecodeError, NO_BYTES } from "../../../protocols/bytes.ts";
 import type { Acceptance } from "../../link/box-link.ts";
+import type { Api } from "../api/api.ts";
 import type { Context } from "../context.ts";
 import {
   contentTypeOf,
@@ -21,12 +22,22 @@ import { Sender, type Sending } from "./send.ts";
 
 const answer = (status: number, text: string): Response => new Response(text, { status });
 
-const ANSWERS: Record<Acceptance, () => Response> = {
-  accepted: () => answer(202, "0: Accepted for delivery"),
-  queued: () => answer(202, "3: Queued for later delivery"),
+/** Proxies refuse a response whose headers pass a few KiB. */
+const MAX_IDS_IN_HEADER = 50;
+
+function taken({ messages }: Sending, text: string): Response {
+  const ids = messages.length === 1 ? messages[0].id : messages.slice(0, MAX_IDS_IN_HEADER).map(({ id }) => id).join();
+  const response = answer(202, text);
+  response.headers.set("X-Kannel-Message-Id", ids);
+  return response;
+}
+
+const ANSWERS = {
+  accepted: (sending: Sending) => taken(sending, "0: Accepted for delivery"),
+  queued: (sending: Sending) => taken(sending, "3: Queued for later delivery"),
   refused: () => answer(403, "Not routable. Do not try again."),
   later: () => answer(503, "Temporal failure, try again later."),
-};
+} satisfies Record<Acceptance, (sending: Sending) => Response>;
 
 const refusal = (verdict: "wrong" | "busy", service: string): Response =>
   verdict === "wrong"
@@ -40,7 +51,7 @@ interface SendRequest extends Submission {
 
 export class SendsmsPort {
   readonly #sender: Sender;
-  readonly #failures: FloodLog;
+  #api: Promise<Api> | undefined;
 
   constructor(
     private readonly accounts: Accounts,
@@ -48,13 +59,12 @@ export class SendsmsPort {
     private readonly context: Context,
   ) {
     this.#sender = new Sender(context);
-    this.#failures = new FloodLog("failed send-SMS requests", (line) => context.accessLog.write(() => line));
   }
 
   async handle(call: Call): Promise<Response> {
     const { settings, log } = this.context, { method } = call.request;
     const isSendsms = call.path === settings["sendsms-url"];
-    if (!isSendsms && call.path !== settings["sendota-url"]) return answer(404, "Unknown request.");
+    if (!isSendsms && call.path !== settings["sendota-url"]) return await this.#other(call);
     if (method !== "GET" && method !== "POST" && method !== "HEAD") return answer(405, "Method not allowed.");
     try {
       if (!isSendsms) return await this.#sendota(call);
@@ -74,14 +84,19 @@ export class SendsmsPort {
       }
       const sending = this.#sender.send(account, draft, draft.charset ? await charsetOf(draft) : undefined, call);
       if (settings["immediate-sendsms-reply"]) return this.#answerAtOnce(sending, account.keys.username);
-      return ANSWERS[await sending.acceptance]();
+      return ANSWERS[await sending.acceptance](sending);
     } catch (error) {
       if (!(error instanceof Rejection || error instanceof DecodeError)) throw error;
       const reason = error instanceof Rejection ? error.message : `Body misformed, rejected: ${error.message}`;
-      // A second line may quote a document, with its passwords.
-      this.#failures.write(`send-SMS request failed - ${reason.slice(0, 200).split("\n")[0]}`);
+      this.#sender.logFailed(reason);
       return answer(400, reason);
     }
+  }
+
+  async #other(call: Call): Promise<Response> {
+    if (call.path !== "/v1" && !call.path.startsWith("/v1/")) return answer(404, "Unknown request.");
+    this.#api ??= import("../api/api.ts").then(({ Api }) => new Api(this.accounts, this.#sender, this.context));
+    return (await this.#api).handle(call);
   }
 
   async #sendota(call: Call): Promise<Response> {
@@ -101,12 +116,13 @@ export class SendsmsPort {
     // Kannel tells of splits only for sendsms.
     const response = settings["immediate-sendsms-reply"]
       ? this.#answerAtOnce({ ...sending, parts: 1 }, account.keys.username)
-      : ANSWERS[await sending.acceptance]();
+      : ANSWERS[await sending.acceptance](sending);
     if (userPin) response.headers.set("X-Kannel-PIN", userPin);
     return response;
   }
 
-  #answerAtOnce({ acceptance, denied, parts }: Sending, username: string): Response {
+  #answerAtOnce(sending: Sending, username: string): Response {
+    const { acceptance, denied, parts } = sending;
     acceptance.then((result) => {
       if (result !== "refused" && result !== "later") return;
       this.context.log.error(
@@ -114,7 +130,7 @@ export class SendsmsPort {
       );
     });
     const deniedNote = denied.length ? ` Denied receivers are: ${denied.join(" ")}` : "";
-    return answer(202, `Sent.${deniedNote}${parts > 1 ? ` Message splits: ${parts}` : ""}`);
+    return taken(sending, `Sent.${deniedNote}${parts > 1 ? ` Message splits: ${parts}` : ""}`);
   }
 }
 

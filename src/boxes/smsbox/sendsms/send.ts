@@ -1,7 +1,8 @@
 // Makes a user's draft into messages and gives them to the bearerbox. It knows nothing of HTTP.
+// The JSON API, which sends all or nothing, takes the same steps one by one.
 import { FloodLog } from "../../../io/flood-log.ts";
 import type { Charset } from "../../../protocols/charset.ts";
-import type { Outgoing } from "../../../protocols/sms/message.ts";
+import type { Body, Outgoing } from "../../../protocols/sms/message.ts";
 import type { Acceptance } from "../../link/box-link.ts";
 import type { Context } from "../context.ts";
 import { bodyOf, type Draft, type Options, optionsOf, Rejection } from "../draft.ts";
@@ -13,9 +14,11 @@ const MAX_RECEIVERS = 10_000;
 const MAX_SMS = 100_000, MAX_TOTAL_LENGTH = 32 * 1024 * 1024;
 /** For the fields of one message other than its text, so that it always fits in a box frame. */
 const MAX_FIELDS_LENGTH = 64 * 1024;
-const MAX_RECEIVER_LENGTH = 256;
+export const MAX_RECEIVER_LENGTH = 256;
 
 export interface Sending {
+  /** In the order of their receivers. */
+  messages: readonly Outgoing[];
   /** Receivers that the rules kept out. The others are sent to. */
   denied: string[];
   /** The number of SMS that each receiver gets. */
@@ -30,24 +33,22 @@ export interface Sending {
 export class Sender {
   readonly #numberCharacters: RegExp;
   readonly #denials: FloodLog;
+  readonly #failures: FloodLog;
 
   constructor(private readonly context: Context) {
     this.#numberCharacters = new RegExp(`^[${RegExp.escape(context.settings["sendsms-chars"])}]+$`);
     this.#denials = new FloodLog("denied receivers", (line) => context.log.warn(line));
+    this.#failures = new FloodLog("failed send-SMS requests", (line) => context.accessLog.write(() => line));
   }
 
   /** `charset` is `charsetOf(draft)`. Throws Rejection, and then nothing has been sent. */
   send(account: Account, draft: Draft, charset: Charset | undefined, client: Client): Sending {
-    const { keys, layout } = account, { settings, log, accessLog } = this.context;
+    const { keys, layout } = account, { log } = this.context;
     if (layout.sendsNothing) throw new Rejection("This user has max-messages = 0, rejected");
-    const options = optionsOf(draft);
+    const options = this.optionsFor(account, draft);
     const { allowed, denied } = this.#sortReceivers(account, draft.to ?? []);
-    const from = keys["faked-sender"] ?? (draft.from || (keys["default-sender"] ?? settings["global-sender"]));
+    const from = this.senderFor(account, draft);
     if (from === undefined) throw new Rejection("Sender missing and no global set, rejected");
-
-    options.service = keys.name ?? keys.username;
-    const smscId = keys["forced-smsc"] ?? (draft.smsc || keys["default-smsc"]);
-    if (smscId) options.smscId = smscId;
 
     const warn = (what: string): void => log.warn(`The text from user <${keys.username}> to <${allowed[0]}> ${what}`);
     const body = bodyOf(draft, charset, warn), parts = layout.parts(body, draft, warn);
@@ -55,13 +56,44 @@ export class Sender {
     const messages: Outgoing[] = [];
     for (const to of allowed) {
       messages.push(...layout.messages(parts, from, to, options));
-      accessLog.write(() =>
-        `send-SMS request added - sender:${keys.username}:${from} ${client.address} target:${to} ` +
-        `request: '${options.udh ? "<< UDH >>" : readableText(body)}'`
-      );
+      this.logAdded(account, client, messages[messages.length - 1], body);
     }
     const acceptance = messages.length === 1 ? this.context.submit(messages[0]) : this.#submitAll(messages);
-    return { denied, parts: parts.length, acceptance };
+    return { messages, denied, parts: parts.length, acceptance };
+  }
+
+  /** Throws Rejection. */
+  optionsFor({ keys }: Account, draft: Draft): Options {
+    const options = optionsOf(draft);
+    options.service = keys.name ?? keys.username;
+    if (options.service !== keys.username) options.user = keys.username;
+    const smscId = keys["forced-smsc"] ?? (draft.smsc || keys["default-smsc"]);
+    if (smscId) options.smscId = smscId;
+    return options;
+  }
+
+  senderFor({ keys }: Account, { from }: Draft): string | undefined {
+    return keys["faked-sender"] ?? (from || (keys["default-sender"] ?? this.context.settings["global-sender"]));
+  }
+
+  /** Why the user may not send to a receiver, which is logged too. */
+  denial(account: Account, to: string): string | undefined {
+    const objection = this.#objectionTo(to, account);
+    if (objection) this.#denials.write(`User <${account.keys.username}> may not send to <${to}>: ${objection}`);
+    return objection;
+  }
+
+  /** `written` is the whole body, as the user gave it. */
+  logAdded({ keys }: Account, client: Client, { from, to, udh }: Outgoing, written: Body): void {
+    this.context.accessLog.write(() =>
+      `send-SMS request added - sender:${keys.username}:${from} ${client.address} target:${to} ` +
+      `request: '${udh ? "<< UDH >>" : readableText(written)}'`
+    );
+  }
+
+  logFailed(reason: string): void {
+    // A second line may quote a document, with its passwords.
+    this.#failures.write(`send-SMS request failed - ${reason.slice(0, 200).split("\n")[0]}`);
   }
 
   #sortReceivers(account: Account, receivers: readonly string[]): { allowed: string[]; denied: string[] } {
@@ -72,9 +104,7 @@ export class Sender {
     const allowed: string[] = [], denied: string[] = [];
     for (const to of receivers.length > 1 ? new Set(receivers) : receivers) {
       if (to.length > MAX_RECEIVER_LENGTH) throw new Rejection("Receiver number is too long, rejected");
-      const objection = this.#objectionTo(to, account);
-      if (objection) this.#denials.write(`User <${account.keys.username}> may not send to <${to}>: ${objection}`);
-      (objection ? denied : allowed).push(to);
+      (this.denial(account, to) ? denied : allowed).push(to);
     }
     if (!allowed.length) throw new Rejection("Number(s) has/have been denied by white- and/or black-lists.");
     return { allowed, denied };

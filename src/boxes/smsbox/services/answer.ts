@@ -5,6 +5,11 @@ import { type Draft, Rejection } from "../draft.ts";
 import { withoutMarkup } from "../markup.ts";
 import type { Service } from "./directory.ts";
 
+/** Receivers of webhooks commonly answer with nothing or with some JSON, and mean no reply by it. */
+export function isMereAcknowledgement({ status, headers, body }: HttpResponse): boolean {
+  return status >= 200 && status < 300 && (!body.length || contentTypeOf(headers).type === "application/json");
+}
+
 /** Rejects with Rejection or DecodeError if it cannot be a message. */
 export async function readAnswer(
   response: HttpResponse,

@@ -1,15 +1,18 @@
 // Gives incoming messages to their services and reports to their URLs. It keeps no state: a message is `done` only
 // once the application has it and the bearerbox has the reply, or when trying again is of no use.
 import type { Config } from "../../../config/config.ts";
+import type { SendsmsUserConfig } from "../../../config/groups/sendsms-user.ts";
+import type { HttpRequest } from "../../../io/http/client.ts";
 import { describeError } from "../../../io/log.ts";
 import { loggableUrl } from "../../../io/secrets.ts";
 import { DecodeError, NO_BYTES } from "../../../protocols/bytes.ts";
 import { decodeLeniently } from "../../../protocols/charset.ts";
 import type { Incoming, Outgoing, Report } from "../../../protocols/sms/message.ts";
 import type { DeliveryResult } from "../../link/box-link.ts";
+import { type Callback, readCallback } from "../api/callback.ts";
 import type { Context } from "../context.ts";
 import { type Draft, Rejection } from "../draft.ts";
-import { readAnswer } from "./answer.ts";
+import { isMereAcknowledgement, readAnswer } from "./answer.ts";
 import { Caller } from "./caller.ts";
 import { Directory, loadService, type Service } from "./directory.ts";
 import { runCommand } from "./exec.ts";
@@ -22,8 +25,14 @@ import { Template } from "../../../io/escape-codes/template.ts";
 
 const DONE = { status: "done" } as const, BUSY = { status: "busy" } as const;
 
-/** The reply to send, or why the message goes back to the store. */
-type Served = Outgoing[] | Exclude<DeliveryResult, typeof DONE>;
+/** The result holds once the bearerbox has the reply. */
+interface Served {
+  result: DeliveryResult;
+  reply?: Outgoing[];
+}
+
+let webhooks: Promise<typeof import("../api/webhooks.ts")> | undefined;
+const loadWebhooks = () => webhooks ??= import("../api/webhooks.ts");
 
 export class Deliverer {
   readonly #directory: Directory;
@@ -31,12 +40,14 @@ export class Deliverer {
   readonly #caller: Caller;
   /** By the name of a user or service. */
   readonly #reportUrls = new Map<string, string>();
+  readonly #users: readonly SendsmsUserConfig[];
 
   private constructor(services: readonly Service[], config: Config, private readonly context: Context) {
     this.#directory = new Directory(services);
     this.#slots = new Slots(context.settings["max-pending-requests"]);
     this.#caller = new Caller(this.#slots, context);
-    const users = config["sendsms-user"].map((keys) => ({ name: keys.name ?? keys.username, keys }));
+    this.#users = config["sendsms-user"];
+    const users = this.#users.map((keys) => ({ name: keys.name ?? keys.username, keys }));
     for (const { name, keys: { "dlr-url": url } } of [...users, ...services]) {
       if (url && !this.#reportUrls.has(name)) this.#reportUrls.set(name, url);
     }
@@ -50,16 +61,17 @@ export class Deliverer {
 
   /** It never rejects. */
   async deliver(message: Incoming | Report, failures: number): Promise<DeliveryResult> {
+    let note: string | undefined;
     try {
       if (message.kind === "report") return await this.#report(message, failures);
-      const served = await this.#serve(this.#recoded(message), failures);
-      if (!Array.isArray(served)) return served;
-      if (await submitReply(served, this.context)) return DONE;
+      const { result, reply } = await this.#serve(this.#recoded(message), failures);
+      if (!reply || await submitReply(reply, this.context)) return result;
+      note = "the reply could not be queued";
       throw new Error("the bearerbox does not take the reply");
     } catch (error) {
       if (this.context.ended.aborted) return BUSY;
       this.context.log.error(`The message ${message.id} goes back to the queue: ${describeError(error)}`);
-      return { status: "retry", afterMs: 60_000 };
+      return { status: "retry", afterMs: 60_000, note: note ?? "the smsbox failed; see its log" };
     }
   }
 
@@ -70,8 +82,21 @@ export class Deliverer {
       return DONE;
     }
     const subject = new Subject(report, { phone: report.to, ourNumber: report.from, service: report.service });
-    const result = await this.#caller.call({ url: new Template(pattern).fill(subject, "encoded") }, subject, failures);
-    return result.status === "done" ? DONE : result;
+    const callback = readCallback(pattern);
+    const request = callback
+      ? await this.#callbackRequest(report, callback)
+      : { url: new Template(pattern).fill(subject, "encoded") };
+    return (await this.#caller.call(request, subject, failures)).result;
+  }
+
+  async #callbackRequest(report: Report, callback: Callback): Promise<HttpRequest> {
+    const user = this.#users.find(({ username }) => username === callback.username);
+    // A push initiator may give any text as a report's URL, but cannot choose the service.
+    const isTheirs = user !== undefined && (user.name ?? user.username) === report.service;
+    if (!isTheirs) {
+      this.context.log.warn(`The callback about <${report.to}> is not signed: its sendsms-user is gone or renamed`);
+    }
+    return (await loadWebhooks()).reportWebhook(report, callback, isTheirs ? user["webhook-secret"] : undefined);
   }
 
   #recoded(message: Incoming): Incoming {
@@ -84,7 +109,10 @@ export class Deliverer {
     const { settings, log } = this.context, service = this.#directory.find(message);
     if (!service) {
       log.warn(`No sms-service takes the message from <${message.from}> to <${message.to}>`);
-      return this.#requestFailed(new Subject(message, { phone: message.from, ourNumber: message.to }));
+      return this.#requestFailed(
+        new Subject(message, { phone: message.from, ourNumber: message.to }),
+        "no service takes it",
+      );
     }
     log.debug("sms.service", () => `Service <${service.name}> takes the message from <${message.from}>`);
     const ourNumber = service.keys["faked-sender"] ?? settings["global-sender"] ?? message.to;
@@ -98,19 +126,23 @@ export class Deliverer {
   }
 
   async #serveByHttp(service: Service, subject: Subject, failures: number): Promise<Served> {
-    const { settings, accessLog } = this.context, request = requestFor(service, subject);
-    const result = await this.#caller.call(request, subject, failures);
-    if (result.status !== "done") return result;
-    const { response } = result, status = response?.status ?? -1;
+    const { settings, accessLog } = this.context, isJson = service.action === "post-json";
+    const request = isJson
+      ? await (await loadWebhooks()).incomingWebhook(service, subject)
+      : requestFor(service, subject);
+    const { result, response } = await this.#caller.call(request, subject, failures);
+    if (result.status !== "done") return { result };
+    const status = response?.status ?? -1;
     accessLog.write(() =>
       `SMS HTTP-request sender:${subject.names.phone} request: '${subject.text}' url: '${loggableUrl(request.url)}' ` +
       `reply: ${status} '${status === 200 ? "<< successful >>" : ""}'`
     );
-    if (service.layout.sendsNothing) return [];
-    return this.#reply(subject, service, (warn) => {
+    if (service.layout.sendsNothing || isJson && response && isMereAcknowledgement(response)) return { result };
+    const reply = await this.#reply(subject, service, (warn) => {
       const hasAnswer = response && (status === 200 || status === 202);
       return hasAnswer ? readAnswer(response, service, warn) : { content: settings["reply-couldnotfetch"] };
     });
+    return { result, reply };
   }
 
   async #serveLocally(service: Service, subject: Subject): Promise<Served> {
@@ -121,16 +153,17 @@ export class Deliverer {
         ? service.template.fill(subject, "plain")
         : await this.#slots.run(`service ${service.name}`, () => this.#output(service, subject));
     } catch (error) {
-      if (ended.aborted) return BUSY;
+      if (ended.aborted) return { result: BUSY };
       log.error(`Service <${service.name}> failed for <${subject.names.phone}>: ${describeError(error)}`);
-      return this.#requestFailed(subject);
+      return this.#requestFailed(subject, `service ${service.name} failed`);
     }
-    if (content === undefined) return BUSY;
+    if (content === undefined) return { result: BUSY };
     accessLog.write(() =>
       `SMS request sender:${subject.names.phone} request: '${subject.text}' ${isFixed ? "fixed" : "file"} answer: ` +
       `'${typeof content === "string" ? content : decodeLeniently(content)}'`
     );
-    return this.#reply(subject, service, () => ({ content }));
+    const reply = await this.#reply(subject, service, () => ({ content }));
+    return { result: { status: "done", note: `service ${service.name}` }, reply };
   }
 
   async #output({ action, template, name }: Service, subject: Subject): Promise<Uint8Array> {
@@ -144,8 +177,13 @@ export class Deliverer {
     return output;
   }
 
-  #requestFailed(subject: Subject): Promise<Outgoing[]> {
-    return this.#reply(subject, undefined, () => ({ content: this.context.settings["reply-requestfailed"] }));
+  async #requestFailed(subject: Subject, note: string): Promise<Served> {
+    const reply = await this.#reply(
+      subject,
+      undefined,
+      () => ({ content: this.context.settings["reply-requestfailed"] }),
+    );
+    return { result: { status: "done", givenUp: true, note }, reply };
   }
 
   async #reply(

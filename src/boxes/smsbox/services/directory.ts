@@ -96,6 +96,6 @@ export class Directory {
 }
 
 function takesWords({ keys, action, template }: Service, count: number): boolean {
-  if (keys["catch-all"] || action === "post-url" || action === "post-xml") return true;
+  if (keys["catch-all"] || action.startsWith("post-")) return true;
   return template.takesRest ? count >= template.wordCount : count === template.wordCount;
 }

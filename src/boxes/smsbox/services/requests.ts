@@ -13,13 +13,16 @@ export function requestFor({ keys, action, template }: Service, subject: Subject
   const url = template.fill(subject, "encoded"), sender = keys["send-sender"] ? subject.names.phone : undefined;
   if (action === "get-url") return sender ? { url, headers: { "X-Kannel-From": sender } } : { url };
 
-  const text = keys["strip-keyword"] ? subject.text.replace(/^[ \t-\r]*[^ \t-\r]*[ \t-\r]*/, "") : subject.text;
-  const content = subject.encode(text), date = utcTime(Date.now());
+  const content = subject.encode(postedText(keys, subject)), date = utcTime(Date.now());
   if (action === "post-url") {
     return { url, method: "POST", headers: { ...postHeaders(subject, sender), "Date": date }, body: content };
   }
   const headers = { "Content-Type": "text/xml", "Date": date };
   return { url, method: "POST", headers, body: utf8Bytes(xmlDocument(subject, sender, content)) };
+}
+
+export function postedText(keys: Service["keys"], { text }: Subject): string {
+  return keys["strip-keyword"] ? text.replace(/^[ \t-\r]*[^ \t-\r]*[ \t-\r]*/, "") : text;
 }
 
 /** Empty if the value is not set. */
