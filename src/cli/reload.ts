@@ -8,6 +8,7 @@ const LIVE_CORE_KEYS = [
   /^(admin|status)-password$/,
   /^(admin|box|udp)-(allow|deny)-ip$/,
   /^(white|black)-list/,
+  /^history/,
   /^(log|syslog|sms|http)-/,
   /^(unified-prefix|dlr-expiry|smsbox-max-pending|maximum-queue-length)$/,
 ];

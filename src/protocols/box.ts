@@ -1,5 +1,7 @@
 // Kannel 1.4.5's box protocol. A frame is a length, a type and that type's fields. A number is 32 bits, signed, and -1
 // when unset; a string is a length and bytes, or the length -1.
+//
+// Our own boxes say a little more, in ways that Kannel's ignore: a string after the last field, and `call` frames.
 import { ByteReader, ByteWriter, DecodeError, utf16Text, utf8Bytes } from "./bytes.ts";
 import { decodeLeniently } from "./charset.ts";
 import { type Framing, leadingWord } from "./framing.ts";
@@ -20,6 +22,8 @@ const COMMANDS = ["shutdown", "suspend", "resume", "identify", "restart"] as con
 const ACK_STATUSES = ["success", "failed", "failedForNow", "buffered"] as const;
 const SmsType = { incoming: 0, reply: 1, push: 2, report: 3 } as const;
 const UNSET = -1;
+/** A `call` is an admin frame with one of these commands. */
+const CALL_PIECE = 1000, CALL_END = 1001;
 
 export type AckStatus = typeof ACK_STATUSES[number];
 
@@ -28,17 +32,23 @@ export type BoxFrame =
   | { type: "admin"; command: typeof COMMANDS[number]; boxId?: string }
   /** `failures` is Kannel's `resend_try`, which its bearerbox leaves unset towards an smsbox. */
   | { type: "sms"; message: Message; failures?: number }
-  | { type: "ack"; status: AckStatus; id: string; time: number }
+  | { type: "ack"; status: AckStatus; id: string; time: number; note?: string }
+  | { type: "call"; piece: Uint8Array; isLast: boolean }
   | { type: "datagram"; source: Endpoint; destination: Endpoint; data: Uint8Array };
 
 export function encodeBoxFrame(frame: BoxFrame): Uint8Array {
   const out = new FieldWriter();
-  out.u32(0).u32(TYPES.indexOf(frame.type));
+  out.u32(0).u32(TYPES.indexOf(frame.type === "call" ? "admin" : frame.type));
   if (frame.type === "heartbeat") out.u32(frame.load);
+  else if (frame.type === "call") out.u32(frame.isLast ? CALL_END : CALL_PIECE).string(frame.piece);
   else if (frame.type === "admin") out.u32(COMMANDS.indexOf(frame.command)).text(frame.boxId);
   else if (frame.type === "ack") out.u32(ACK_STATUSES.indexOf(frame.status)).u32(frame.time).text(frame.id);
   else if (frame.type === "datagram") out.endpoint(frame.source).endpoint(frame.destination).string(frame.data);
   else writeMessage(out, frame.message, frame.failures);
+  const postscript = frame.type === "ack"
+    ? frame.note
+    : frame.type === "sms" && frame.message.kind === "outgoing" && frame.message.user;
+  if (postscript) out.text(postscript);
   return out.setU32(0, out.length - 4).finish();
 }
 
@@ -46,7 +56,10 @@ export function encodeBoxFrame(frame: BoxFrame): Uint8Array {
 export function decodeBoxFrame(bytes: Uint8Array): BoxFrame | undefined {
   const fields = new FieldReader(bytes);
   fields.u32("length");
-  return readFrame(fields);
+  const frame = readFrame(fields), postscript = fields.postscript();
+  if (postscript && frame?.type === "ack") frame.note = postscript;
+  if (postscript && frame?.type === "sms" && frame.message.kind === "outgoing") frame.message.user = postscript;
+  return frame;
 }
 
 export type StoredFrame = Extract<BoxFrame, { type: "sms" | "ack" }>;
@@ -60,12 +73,15 @@ export function decodeStoredFrame(bytes: Uint8Array): StoredFrame | undefined {
 }
 
 function readFrame(fields: FieldReader): BoxFrame | undefined {
-  const type: BoxFrame["type"] | undefined = TYPES[fields.i32("type")];
+  const type: typeof TYPES[number] | undefined = TYPES[fields.i32("type")];
   switch (type) {
     case "heartbeat":
       return { type, load: fields.i32("load") };
     case "admin": {
-      const command = COMMANDS[fields.i32("command")];
+      const number = fields.i32("command"), command = COMMANDS[number];
+      if (number === CALL_PIECE || number === CALL_END) {
+        return { type: "call", piece: fields.string("piece") ?? new Uint8Array(), isLast: number === CALL_END };
+      }
       return command && { type, command, boxId: fields.text("boxc_id") };
     }
     case "ack":
@@ -205,6 +221,12 @@ class FieldReader extends ByteReader {
   text(field: string): string | undefined {
     const bytes = this.string(field);
     return bytes && decodeLeniently(bytes);
+  }
+
+  /** Undefined unless what is left is one string. */
+  postscript(): string | undefined {
+    if (this.remaining < 4 || this.i32("postscript") !== this.remaining) return undefined;
+    return decodeLeniently(this.bytes(this.remaining, "postscript"));
   }
 
   endpoint(end: string): Endpoint {

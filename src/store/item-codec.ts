@@ -20,3 +20,6 @@ export function decodeItem<Item>(text: string): Item {
     throw new DecodeError("a stored message cannot be read", { cause });
   }
 }
+
+/** Is in the stored form of the item with this id alone, since quotes inside a text are escaped. */
+export const idMark = (id: string): string => `"id":${JSON.stringify(id)}`;

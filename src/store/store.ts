@@ -14,6 +14,10 @@ export interface Store {
   readonly pending: PendingReports;
   readonly parts: WaitingParts;
   readonly notes: Notes;
+  readonly history: History;
+  readonly orders: Orders;
+  /** Whether the last try at writing failed. */
+  readonly isFailing: boolean;
   /** Set if several nodes may share the store. Sizes are then approximate, and `take` may lag behind `onReady`. */
   readonly cluster?: Cluster;
   /** Called if damage comes to light. From then on the store takes and gives nothing; opening it again mends it. */
@@ -188,4 +192,26 @@ export interface Notes {
   /** It sees all edits given so far. */
   get(name: string): Promise<string | undefined>;
   set(name: string, value: string): Edit;
+}
+
+export interface HistoryLimits {
+  ageMs: number;
+  bytes: number;
+}
+
+/** Lines that tell what happened to messages: see history-lines.ts. */
+export interface History {
+  append(line: string): Edit;
+  /** The lines that hold `text`, newest first. It sees all edits given so far. */
+  search(text: string): AsyncIterable<string>;
+  /** Drops the oldest lines. Call it every second or so. */
+  trim(limits: HistoryLimits): Promise<void>;
+}
+
+/** What was answered to requests that may come again. Keys are ASCII, and values are JSON. */
+export interface Orders {
+  /** It sees all edits given so far. */
+  get(key: string): Promise<string | undefined>;
+  add(key: string, value: string): Edit;
+  expire(ageMs: number): Promise<void>;
 }

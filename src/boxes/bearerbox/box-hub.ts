@@ -94,7 +94,7 @@ export class BoxHub {
     box.deliver(job.item, job.failures).then((result) => {
       // A box that has left has given its jobs back already.
       if (!unfinished.delete(job)) return;
-      this.context.store.record([this.#settlement(job, result)]);
+      this.context.store.record([this.#settlement(job, result), this.context.recorder.callback(job.item, result)]);
       this.#dispatch();
     });
     return true;

@@ -6,12 +6,14 @@ import type { Links } from "./links.ts";
 import type { MessageLog } from "./message-log.ts";
 import type { NumberLists } from "./number-lists.ts";
 import type { Peers } from "./peers.ts";
+import type { Recorder } from "./recorder.ts";
 import type { GatewayState } from "./state.ts";
 
 export interface Context {
   readonly core: CoreConfig;
   readonly log: Log;
   readonly messages: MessageLog;
+  readonly recorder: Recorder;
   readonly store: Store;
   readonly state: GatewayState;
   readonly links: Links;

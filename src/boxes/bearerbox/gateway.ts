@@ -7,6 +7,7 @@ import { sleep, within } from "../../io/timing.ts";
 import type { Outgoing } from "../../protocols/sms/message.ts";
 import { isDurable, type Store } from "../../store/store.ts";
 import type { Acceptance, Box, BoxHost } from "../link/box-link.ts";
+import type { Desk } from "../link/desk.ts";
 import { BoxHub } from "./box-hub.ts";
 import type { Context } from "./context.ts";
 import { Dispatcher } from "./dispatcher.ts";
@@ -14,16 +15,19 @@ import { Inbox } from "./inbox.ts";
 import { Links } from "./links.ts";
 import { MessageLog } from "./message-log.ts";
 import { NumberLists } from "./number-lists.ts";
+import { ORDER_MEMORY_MS, OrderDesk } from "./order-desk.ts";
 import { Outbox } from "./outbox.ts";
 import { Peers } from "./peers.ts";
 import { ReceiptMatcher } from "./receipts.ts";
+import { Recorder } from "./recorder.ts";
 import { Reporter } from "./reporter.ts";
 import { Sender } from "./sender.ts";
 import { GatewayState, type Mode } from "./state.ts";
+import { Tracer } from "./tracer.ts";
 import { Wdp } from "./wdp.ts";
 
 const HOUSEKEEPING_MS = 1000;
-/** Expired reports are looked for on every so many rounds, since looking is a write. */
+/** Expired reports and orders are looked for on every so many rounds, since looking is a write. */
 const ROUNDS_FOR_EXPIRY = 60;
 /** How long a shutdown goes on sending. What is in memory only would be lost, so it gets longer. */
 const DRAIN_MS = { onDisk: 10_000, inMemory: 60_000 };
@@ -35,6 +39,8 @@ export class Gateway implements BoxHost {
   readonly hub: BoxHub;
   readonly inbox: Inbox;
   readonly wdp: Wdp;
+  readonly tracer: Tracer;
+  readonly desk: Desk;
   /** On the `performance` clock. */
   readonly startedAt = performance.now();
   readonly #outbox: Outbox;
@@ -59,14 +65,16 @@ export class Gateway implements BoxHost {
       onChange: () => this.#dispatcher.wake(),
     }, log);
     const state = new GatewayState(mode), messages = new MessageLog(core), lists = new NumberLists(core);
-    const peers = new Peers(store.cluster);
-    const context = this.context = { core, log, store, state, links, peers, messages, lists };
+    const peers = new Peers(store.cluster), recorder = new Recorder(core, store.history);
+    const context = this.context = { core, log, store, state, links, peers, messages, recorder, lists };
 
     const reporter = new Reporter(context, (...report) => this.inbox.forward(...report));
     this.hub = new BoxHub(context);
     this.#outbox = new Outbox(context, reporter);
     this.inbox = new Inbox(context, this.hub, this.#outbox);
     this.wdp = new Wdp(context, this.#outbox);
+    this.tracer = new Tracer(context);
+    this.desk = new OrderDesk(context, this.#outbox, this.tracer);
     this.#sender = new Sender(context, reporter);
     this.#dispatcher = new Dispatcher(context, this.#sender);
     this.#receipts = new ReceiptMatcher(context, reporter);
@@ -133,13 +141,15 @@ export class Gateway implements BoxHost {
   }
 
   async #keepHouse(): Promise<void> {
-    const { signal } = this.#ending, { messages, links } = this.context;
+    const { signal } = this.#ending, { messages, links, recorder, store } = this.context;
     for (let round = 1; !signal.aborted; round++) {
       for (const { traffic } of [messages, ...links.all]) traffic.sample(performance.now());
       try {
         await this.#sender.failExpired();
         await this.inbox.releaseOldParts();
         await this.#expireReports(round);
+        if (!store.isFailing) await recorder.trim();
+        if (round % ROUNDS_FOR_EXPIRY === 0) await store.orders.expire(ORDER_MEMORY_MS);
       } catch (error) {
         this.context.log.error(`Housekeeping failed: ${describeError(error)}`);
       }

@@ -63,7 +63,8 @@ export class Inbox {
   }
 
   #pass(message: Incoming, link: Link | undefined): Edit[] {
-    return [whenWritten(() => this.context.messages.received(message, link)), ...this.forward(message, link)];
+    const { messages, recorder } = this.context, logging = whenWritten(() => messages.received(message, link));
+    return [logging, recorder.received(message, link), ...this.forward(message, link)];
   }
 }
 

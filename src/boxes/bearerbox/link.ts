@@ -62,6 +62,10 @@ export class Link {
     return this.driver.name;
   }
 
+  get shortName(): string {
+    return this.id ?? this.name;
+  }
+
   /** For log lines. */
   get label(): string {
     return this.id ? `Link ${this.id} (${this.name})` : `Link ${this.name}`;

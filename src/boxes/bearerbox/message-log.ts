@@ -5,7 +5,7 @@ import { timestamp } from "../../io/log-file.ts";
 import { isAscii } from "../../protocols/bytes.ts";
 import { bodyBytes, CODINGS, type Message } from "../../protocols/sms/message.ts";
 import type { Link } from "./link.ts";
-import { Traffic } from "./traffic.ts";
+import { type Failure, type Setback, Traffic } from "./traffic.ts";
 
 /** One line in the making. `nextWord` is where `%s` and `%r` go on from. */
 interface Entry {
@@ -67,10 +67,22 @@ export class MessageLog {
     this.#format = pieces.map((piece) => piece[0] === "%" && ESCAPES[piece[1]] || (() => piece));
   }
 
-  sent(message: Message, link: Link): void {
-    this.traffic.sent.total++;
-    link.traffic.sent.total++;
+  /** `answerMs` is how long the operator took. */
+  sent(message: Message, link: Link, answerMs: number): void {
+    const totalMs = Date.now() - message.time;
+    this.traffic.countSent(totalMs, answerMs);
+    link.traffic.countSent(totalMs, answerMs);
     this.note("Sent SMS", message, link);
+  }
+
+  countFailure(failure: Failure, link: Link | undefined): void {
+    this.traffic.failures[failure]++;
+    if (link) link.traffic.failures[failure]++;
+  }
+
+  countSetback(setback: Setback, link: Link): void {
+    this.traffic.setbacks[setback]++;
+    link.traffic.setbacks[setback]++;
   }
 
   received(message: Message, link: Link | undefined): void {

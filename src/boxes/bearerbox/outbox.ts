@@ -2,11 +2,13 @@
 import type { Outgoing } from "../../protocols/sms/message.ts";
 import type { Edit } from "../../store/store.ts";
 import type { Acceptance } from "../link/box-link.ts";
+import type { OrderResult } from "../link/desk.ts";
 import { unify } from "../unify.ts";
 import { type Context, tryCommit } from "./context.ts";
 import { forStore } from "./deadlines.ts";
 import type { Link } from "./link.ts";
-import type { Reporter } from "./reporter.ts";
+import type { Rejection, Reporter } from "./reporter.ts";
+import type { Route } from "./routing.ts";
 
 export class Outbox {
   /** Messages on their way to the disk, which count against the limit too. */
@@ -26,6 +28,21 @@ export class Outbox {
     return stored ? acceptance : "later";
   }
 
+  /** Takes all of them or none. `beside` is committed with them. */
+  async submitAll(messages: readonly Outgoing[], beside: readonly Edit[]): Promise<OrderResult> {
+    const { store, state } = this.context;
+    if (state.mode === "shutdown" || this.isFull()) return { status: "later" };
+    const objections = messages.flatMap((message, index) => {
+      const [why, reason] = this.#examine(message).objection ?? [];
+      return reason ? [{ index, reason: why === "no_route" ? "no link may carry it" : reason }] : [];
+    });
+    if (objections.length) return { status: "refused", objections };
+    this.#arriving += messages.length;
+    const stored = await tryCommit(store, messages.flatMap((message) => this.admit(message).edits).concat(beside));
+    this.#arriving -= messages.length;
+    return { status: stored ? "taken" : "later" };
+  }
+
   isFull(): boolean {
     const { core, store, log } = this.context, limit = core["sms-outgoing-queue-limit"];
     const full = limit >= 0 && store.outgoing.size + this.#arriving >= limit;
@@ -37,21 +54,26 @@ export class Outbox {
 
   /** Decides what becomes of a message. It holds once the edits are committed. */
   admit(given: Outgoing): { acceptance: Acceptance; edits: Edit[] } {
-    const { core, store, state, links, lists, peers } = this.context;
-    const to = unify(given.to, core["unified-prefix"]), message = to === given.to ? given : { ...given, to };
-    const refused = (event: string, reason: string) => {
-      return { acceptance: "refused" as const, edits: this.reporter.reject(message, event, reason) };
-    };
+    const { store, state, peers, recorder } = this.context, { message, route, objection } = this.#examine(given);
+    const event = recorder.accepted(message);
+    if (objection) return { acceptance: "refused", edits: [event, ...this.reporter.reject(message, ...objection)] };
 
-    const objection = lists.objection(message);
-    if (objection) return refused("REJECTED Send SMS", objection);
-    const { lane, preferred, others, rules, exists } = links.router.routeOf(message);
-    if (!exists) return refused("DISCARDED SMS", "no SMSC");
-
+    const { lane, preferred, others, rules } = route;
     const canGo = state.passesOn && (preferred.some(isUp) || others.some(isUp)) ||
       peers.isUp(rules.preferred) || peers.isUp(rules.others);
     const item = forStore(message, store), placement = { lane, priority: item.priority, expires: item.validUntil };
-    return { acceptance: canGo ? "accepted" : "queued", edits: [store.outgoing.add(item, placement)] };
+    return { acceptance: canGo ? "accepted" : "queued", edits: [store.outgoing.add(item, placement), event] };
+  }
+
+  #examine(given: Outgoing): { message: Outgoing; route: Route<Link>; objection: [Rejection, string] | undefined } {
+    const { core, links, lists } = this.context;
+    const to = unify(given.to, core["unified-prefix"]), message = to === given.to ? given : { ...given, to };
+    const route = links.router.routeOf(message), listed = lists.objection(message);
+    return {
+      message,
+      route,
+      objection: listed ? ["listed", listed] : route.exists ? undefined : ["no_route", "no SMSC"],
+    };
   }
 }
 

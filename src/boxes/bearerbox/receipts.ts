@@ -90,7 +90,7 @@ export class ReceiptMatcher {
   }
 
   #conclude(receipt: EarlyReceipt, match: Match | undefined, link: Link | undefined): Edit[] {
-    const { store, log } = this.context, { type, text, account, binfo, metaData } = receipt;
+    const { store, log, messages, recorder } = this.context, { type, text, account, binfo, metaData } = receipt;
     if (!match) {
       (link?.log ?? log).warn(
         `A receipt with the id ${receipt.foreignId} fits no pending message, or several: ${text}`,
@@ -102,7 +102,9 @@ export class ReceiptMatcher {
     const edits = this.reporter.report(about, { type, text, foreignId, binfo, metaData }, link);
     const isFinal = type !== ReportType.buffered && type !== ReportType.accepted;
     const finished = isFinal ? [match.pending, ...match.superseded ?? []] : [];
-    return finished.map((pending) => store.pending.remove(pending)).concat(edits);
+    if (isFinal && type !== ReportType.delivered) messages.countFailure("undelivered", link);
+    const event = recorder.receipt(subject, { ...receipt, foreignId }, receipt.linkId ?? receipt.link);
+    return finished.map((pending) => store.pending.remove(pending)).concat(event, edits);
   }
 }
 

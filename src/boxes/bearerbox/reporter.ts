@@ -11,6 +11,19 @@ import { mergeMetaData } from "../../protocols/sms/meta-data.ts";
 import { type Edit, type ReportSubject, whenWritten } from "../../store/store.ts";
 import type { Context } from "./context.ts";
 import type { Link } from "./link.ts";
+import type { Failure } from "./traffic.ts";
+
+export type Rejection = Exclude<Failure, "undelivered">;
+
+/** As the access log has them. */
+const REJECTION_EVENTS: Record<Rejection, string> = {
+  no_route: "DISCARDED SMS",
+  retries: "DISCARDED SMS",
+  listed: "REJECTED Send SMS",
+  too_long: "REJECTED Send SMS",
+  refused: "REJECTED Send SMS",
+  expired: "EXPIRED SMS",
+};
 
 /** After one of these, another report of the same message may follow. */
 const INTERIM_TYPES = ReportType.accepted | ReportType.buffered;
@@ -41,6 +54,7 @@ export class Reporter {
       ...news,
       ...newIdentity(),
       kind: "report",
+      about: id,
       smscId: link?.id ?? subject.smscId,
       body: { coding: "gsm", text },
       metaData: mergeMetaData(`?orig_msg?dlr_mask=${dlrMask}&`, metaData),
@@ -50,15 +64,14 @@ export class Reporter {
   }
 
   /** Logs that a message will never be sent, and gives the edits that queue its report 16. */
-  reject(message: Outgoing, event: string, reason: string, link?: Link): Edit[] {
-    const { log, messages } = this.context;
+  reject(message: Outgoing, why: Rejection, reason: string, link?: Link): Edit[] {
+    const { log, messages, recorder } = this.context;
     (link?.log ?? log).warn(`Message ${message.id} to ${message.to} will not be sent: ${reason}`);
     if (link) link.traffic.failed++;
-    messages.note(event, message, link);
-    return this.report(
-      message,
-      { type: ReportType.rejected, text: `NACK/${reason}`, metaData: message.metaData },
-      link,
-    );
+    messages.countFailure(why, link);
+    messages.note(REJECTION_EVENTS[why], message, link);
+    const news = { type: ReportType.rejected, text: `NACK/${reason}`, metaData: message.metaData };
+    const ending = recorder.ended(message, why === "expired" ? why : "failed", reason, link);
+    return [ending, ...this.report(message, news, link)];
   }
 }

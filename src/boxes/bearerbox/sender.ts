@@ -1,6 +1,6 @@
 // One attempt to send a queued message over a link, and what follows from its result. The message leaves the store in
 // the same transaction that records its pending report, so a crash can repeat it but not lose it.
-import { type Outgoing, RECEIPT_TYPES, ReportType, wantsReport } from "../../protocols/sms/message.ts";
+import { RECEIPT_TYPES, ReportType, wantsReport } from "../../protocols/sms/message.ts";
 import { mergeMetaData } from "../../protocols/sms/meta-data.ts";
 import type { SendResult } from "../../smsc/driver.ts";
 import type { Edit, Job, QueuedOutgoing } from "../../store/store.ts";
@@ -8,9 +8,17 @@ import type { Context } from "./context.ts";
 import { fromStore, storeTime } from "./deadlines.ts";
 import type { Link } from "./link.ts";
 import { partsForLink } from "./parts-for-link.ts";
-import { type Reporter, subjectOf } from "./reporter.ts";
+import { type Rejection, type Reporter, subjectOf } from "./reporter.ts";
 
 type OutgoingJob = Job<QueuedOutgoing>;
+
+interface Attempt {
+  /** The receiver as the link was given it. */
+  to: string;
+  /** One for each part. */
+  results: SendResult[];
+  answerMs: number;
+}
 
 /** Where the parts of one message fare differently, the first of these that occurs decides. */
 const GRAVITY: SendResult["status"][] = ["refused", "failed", "throttled", "interrupted", "sent"];
@@ -31,10 +39,12 @@ export class Sender {
     if (early > 0) return void store.record([store.outgoing.requeue(job, Math.min(early, LONGEST_HOLD_MS))]);
     // A resend has the same reference, so that the phone joins parts from both attempts.
     const parts = partsForLink(message, link.config, job.seq & 0xff);
-    if (typeof parts === "string") return void store.record(this.#fail(job, "REJECTED Send SMS", parts, link));
+    if (typeof parts === "string") return void store.record(this.#fail(job, "too_long", parts, link));
 
     const sentBefore = progressOn(link, job.item)?.sentParts;
-    link.transmitter.transmit(parts, sentBefore, (results) => store.record(this.#conclude(job, link, parts, results)));
+    link.transmitter.transmit(parts, sentBefore, (results, answerMs) => {
+      store.record(this.#conclude(job, link, { to: parts[0].to, results, answerMs }));
+    });
   }
 
   /** Fails the messages whose validity ran out while they waited. */
@@ -45,8 +55,8 @@ export class Sender {
     }
   }
 
-  #conclude(job: OutgoingJob, link: Link, parts: Outgoing[], results: SendResult[]): Edit[] {
-    const { store, messages } = this.context, message = job.item;
+  #conclude(job: OutgoingJob, link: Link, { to, results, answerMs }: Attempt): Edit[] {
+    const { store, messages, recorder } = this.context, message = job.item;
     const newId = results[0].status === "sent" ? results[0].foreignId : undefined;
     const foreignId = newId ?? progressOn(link, message)?.foreignId;
     const edits: Edit[] = [];
@@ -57,14 +67,18 @@ export class Sender {
     const result = results.reduce(graver);
     if (result.status === "sent") {
       const metaData = mergeMetaData(message.metaData, result.metaData);
-      messages.sent({ ...message, to: parts[0].to, foreignId, metaData }, link);
-      edits.push(store.outgoing.remove(job));
+      messages.sent({ ...message, to, foreignId, metaData }, link, answerMs);
+      edits.push(store.outgoing.remove(job), recorder.sent(message, link, foreignId));
       if (!wantsReport(message, ReportType.accepted)) return edits;
       return edits.concat(
         this.reporter.report(message, { type: ReportType.accepted, text: "ACK/", foreignId, metaData }, link),
       );
     }
 
+    if (result.status !== "refused") {
+      messages.countSetback(result.status, link);
+      edits.push(recorder.attempt(message, link, result));
+    }
     const sentParts = [...results.keys()].filter((index) => results[index].status === "sent");
     const item = sentParts.length
       ? { ...message, progress: { operator: link.operator, sentParts, foreignId } }
@@ -81,11 +95,11 @@ export class Sender {
     const { core, store: { outgoing } } = this.context, { id, metaData } = job.item;
     if (result.status === "refused") {
       const item = { ...job.item, metaData: mergeMetaData(metaData, result.metaData) };
-      return this.#fail({ ...job, item }, "REJECTED Send SMS", result.reason, link);
+      return this.#fail({ ...job, item }, "refused", result.reason, link);
     }
     if (result.status === "failed") {
       const limit = core["sms-resend-retry"], wait = core["sms-resend-freq"];
-      if (limit >= 0 && job.failures >= limit) return this.#fail(job, "DISCARDED SMS", "Retries Exceeded", link);
+      if (limit >= 0 && job.failures >= limit) return this.#fail(job, "retries", "Retries Exceeded", link);
       link.log.warn(`${link.label} could not send message ${id}, and will try again in ${wait} s: ${result.reason}`);
       return [outgoing.requeue({ ...job, failures: job.failures + 1 }, wait * 1000)];
     }
@@ -96,11 +110,11 @@ export class Sender {
   }
 
   #expire(job: OutgoingJob): Edit[] {
-    return this.#fail(job, "EXPIRED SMS", "validity expired");
+    return this.#fail(job, "expired", "validity expired");
   }
 
-  #fail(job: OutgoingJob, event: string, reason: string, link?: Link): Edit[] {
-    return [this.context.store.outgoing.remove(job), ...this.reporter.reject(job.item, event, reason, link)];
+  #fail(job: OutgoingJob, why: Rejection, reason: string, link?: Link): Edit[] {
+    return [this.context.store.outgoing.remove(job), ...this.reporter.reject(job.item, why, reason, link)];
   }
 }
 

@@ -46,6 +46,7 @@ export type Failure = typeof FAILURES[number];
 
 /** Why an attempt must be made again. */
 export const SETBACKS = ["failed", "throttled", "interrupted"] as const;
+export type Setback = typeof SETBACKS[number];
 
 const zeroes = <Name extends string>(names: readonly Name[]): Record<Name, number> =>
   Object.fromEntries(names.map((name) => [name, 0])) as Record<Name, number>;
@@ -63,6 +64,12 @@ export class Traffic {
   readonly sendLatency = new Histogram();
   /** From leaving the queue until the operator answered. */
   readonly answerLatency = new Histogram();
+
+  countSent(totalMs: number, answerMs: number): void {
+    this.sent.total++;
+    this.sendLatency.observe(totalMs);
+    this.answerLatency.observe(answerMs);
+  }
 
   sample(time: number): void {
     for (const counter of [this.received, this.sent, this.reports]) counter.sample(time);

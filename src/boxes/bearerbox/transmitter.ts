@@ -19,7 +19,7 @@ interface Batch {
   unanswered: number;
   /** On the `performance` clock. */
   since: number;
-  finish(results: SendResult[]): void;
+  finish(results: SendResult[], tookMs: number): void;
   /** Made only if somebody waits for it. */
   finished?: PromiseWithResolvers<void>;
 }
@@ -87,7 +87,7 @@ export class Transmitter {
       batch.results.push(isSent ? SENT_BEFORE : NOT_SENT);
       if (!isSent) batch.unsent.push(index);
     }
-    if (!batch.unsent.length) return finish(batch.results);
+    if (!batch.unsent.length) return finish(batch.results, 0);
     this.#batches.add(this.#current = batch);
     this.#pump();
   }
@@ -152,7 +152,7 @@ export class Transmitter {
   #finishIfDone(batch: Batch): void {
     if (batch.unsent.length || batch.unanswered) return;
     this.#batches.delete(batch);
-    batch.finish(batch.results);
+    batch.finish(batch.results, performance.now() - batch.since);
     batch.finished?.resolve();
   }
 }

@@ -26,14 +26,24 @@ export const STATUS_ACCEPTANCE: Record<AckStatus, Acceptance> = {
 };
 
 export function ackOfDelivery(id: string, result: DeliveryResult): Ack {
-  if (result.status === "done") return { type: "ack", id, status: "success", time: Math.floor(Date.now() / 1000) };
-  const time = result.status === "busy" ? -1 : Math.min(Math.ceil(result.afterMs), LONGEST_WAIT_MS);
-  return { type: "ack", id, status: "failedForNow", time };
+  if (result.status === "busy") return { type: "ack", id, status: "failedForNow", time: -1 };
+  const { note } = result;
+  if (result.status === "done") {
+    return {
+      type: "ack",
+      id,
+      status: result.givenUp ? "failed" : "success",
+      time: Math.floor(Date.now() / 1000),
+      note,
+    };
+  }
+  return { type: "ack", id, status: "failedForNow", time: Math.min(Math.ceil(result.afterMs), LONGEST_WAIT_MS), note };
 }
 
-export function deliveryOfAck({ status, time }: Ack): DeliveryResult {
-  if (status !== "failedForNow") return { status: "done" };
-  return time < 0 ? { status: "busy" } : { status: "retry", afterMs: time > LONGEST_WAIT_MS ? USUAL_WAIT_MS : time };
+export function deliveryOfAck({ status, time, note }: Ack): DeliveryResult {
+  if (status !== "failedForNow") return { status: "done", givenUp: status === "failed", note };
+  if (time < 0) return { status: "busy" };
+  return { status: "retry", afterMs: time > LONGEST_WAIT_MS ? USUAL_WAIT_MS : time, note };
 }
 
 export class AwaitedAcks {

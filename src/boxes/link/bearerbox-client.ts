@@ -7,6 +7,8 @@ import { BOX_FRAMING, type BoxFrame, decodeBoxFrame, encodeBoxFrame } from "../.
 import type { Outgoing } from "../../protocols/sms/message.ts";
 import { AwaitedAcks, STATUS_ACCEPTANCE } from "./acks.ts";
 import type { Acceptance } from "./box-link.ts";
+import { bearerboxIsAway, RemoteDesk } from "./desk-calls.ts";
+import type { Desk } from "./desk.ts";
 
 const HEARTBEAT_MS = 30_000;
 /** How long a message waits for the first connection. */
@@ -28,6 +30,7 @@ export class BearerboxClient {
   readonly #firstTry = Promise.withResolvers<void>();
   readonly #running: Promise<void>;
   #connection: Connection | undefined;
+  #desk: Desk | undefined;
 
   constructor(
     private readonly bearerbox: ConnectOptions,
@@ -49,6 +52,13 @@ export class BearerboxClient {
     this.send({ type: "sms", message });
     const ack = await answer;
     return ack ? STATUS_ACCEPTANCE[ack.status] : "later";
+  }
+
+  /** Rejects with DeskUnavailable while there is no connection. */
+  async desk(): Promise<Desk> {
+    if (!this.#desk) await within(STARTING_MS, this.#firstTry.promise);
+    if (!this.#desk) throw bearerboxIsAway();
+    return this.#desk;
   }
 
   async close(): Promise<void> {
@@ -80,6 +90,7 @@ export class BearerboxClient {
   async #serve(connection: Connection): Promise<void> {
     const { role } = this, lost = new AbortController();
     const heartbeat = setInterval(() => this.send({ type: "heartbeat", load: role.load() }), HEARTBEAT_MS);
+    const desk = this.#desk = new RemoteDesk((frame) => this.send(frame));
     this.#connection = connection;
     if (role.greeting) this.send(role.greeting);
     this.#firstTry.resolve();
@@ -87,11 +98,13 @@ export class BearerboxClient {
       await connection.readFrames(BOX_FRAMING, (bytes) => {
         const frame = decodeBoxFrame(bytes), command = frame?.type === "admin" && frame.command;
         if (frame?.type === "ack") this.#acks.settle(frame);
+        else if (frame?.type === "call") desk.take(frame);
         else if (frame?.type === "sms" || frame?.type === "datagram") role.take(frame, lost.signal);
         else if (command === "shutdown" || command === "restart") role.dismiss(command);
       });
     } finally {
-      this.#connection = undefined;
+      this.#connection = this.#desk = undefined;
+      desk.lose();
       clearInterval(heartbeat);
       lost.abort();
       this.#acks.abandonAll();

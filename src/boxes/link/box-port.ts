@@ -7,6 +7,7 @@ import { BOX_FRAMING, type BoxFrame, decodeBoxFrame, encodeBoxFrame } from "../.
 import type { Message } from "../../protocols/sms/message.ts";
 import { ACCEPTANCE_STATUS, AwaitedAcks, deliveryOfAck } from "./acks.ts";
 import type { Box, BoxHost } from "./box-link.ts";
+import { answeringCalls } from "./desk-calls.ts";
 import type { WapBox, WapHost } from "./wap-link.ts";
 
 /** With this many of a box's messages waiting for the disk, we read no more from it. */
@@ -56,8 +57,10 @@ async function serve(connection: Connection, tls: boolean, welcome: Welcome): Pr
 
   async function submit(message: Message): Promise<void> {
     unanswered++;
+    // A frame has whole seconds, which would spoil the measuring of latency.
+    const now = Date.now(), time = message.time && Math.abs(now - message.time) > 1000 ? message.time : now;
     // Kannel sends whatever a box gives it, and some add-ons leave the type unset.
-    const acceptance = await box.submit({ ...message, kind: "outgoing", time: message.time || Date.now() });
+    const acceptance = await box.submit({ ...message, kind: "outgoing", time });
     unanswered--;
     send({ type: "ack", id: message.id, status: ACCEPTANCE_STATUS[acceptance], time: message.time / 1000 });
   }
@@ -77,7 +80,7 @@ async function serve(connection: Connection, tls: boolean, welcome: Welcome): Pr
 }
 
 export const welcomeSmsbox = (host: BoxHost): Welcome => ({ origin, send }) => {
-  const acks = new AwaitedAcks();
+  const acks = new AwaitedAcks(), takeCall = answeringCalls(host.desk, send);
   let attachment: Disposable | undefined;
   const boxNamed = (id: string | undefined): Box => ({
     id,
@@ -93,6 +96,7 @@ export const welcomeSmsbox = (host: BoxHost): Welcome => ({ origin, send }) => {
     submit: (message) => host.submit(message),
     take(frame) {
       if (frame.type === "ack") acks.settle(frame);
+      if (frame.type === "call") takeCall(frame);
       // A box counts once it has spoken, so that a port probe is never handed a message.
       if (frame.type === "sms") attachment ??= host.attach(boxNamed(undefined), origin);
       if (frame.type !== "admin" || frame.command !== "identify") return;

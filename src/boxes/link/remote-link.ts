@@ -5,7 +5,8 @@ import { sleep } from "../../io/timing.ts";
 import type { Incoming, Message, Report } from "../../protocols/sms/message.ts";
 import { ackOfDelivery } from "./acks.ts";
 import { BearerboxClient } from "./bearerbox-client.ts";
-import { type Box, type BoxLink, type DeliveryResult, signedBy } from "./box-link.ts";
+import { type Box, type BoxLink, type DeliveryResult, signedBy, signingDesk } from "./box-link.ts";
+import type { Desk } from "./desk.ts";
 import type { WapBox, WapLink } from "./wap-link.ts";
 
 const BUSY_WAIT_MS = 1000;
@@ -21,10 +22,23 @@ export function remoteBoxLink(bearerbox: ConnectOptions, box: Box, log: Log): Bo
       unfinished++;
       const result = await deliver(box, frame.message, frame.failures, lost);
       unfinished--;
-      if (!lost.aborted) client.send(ackOfDelivery(frame.message.id, result));
+      // Kannel's bearerbox, which counts no failures, is told only what it knows.
+      const told: DeliveryResult = frame.failures === undefined && result.status === "done"
+        ? { status: "done" }
+        : result;
+      if (!lost.aborted) client.send(ackOfDelivery(frame.message.id, told));
     },
   }, log);
-  return { submit: (message) => client.submit(signedBy(box, message)), close: () => client.close() };
+  const desk: Desk = {
+    order: async (order) => (await client.desk()).order(order),
+    trace: async (id, user) => (await client.desk()).trace(id, user),
+    cancel: async (id, user) => (await client.desk()).cancel(id, user),
+  };
+  return {
+    submit: (message) => client.submit(signedBy(box, message)),
+    desk: signingDesk(desk, box),
+    close: () => client.close(),
+  };
 }
 
 async function deliver(

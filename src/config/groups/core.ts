@@ -3,6 +3,7 @@ import {
   addresses,
   choice,
   custom,
+  decimal,
   flag,
   integer,
   list,
@@ -17,7 +18,7 @@ import {
   text,
   type Values,
 } from "../keys.ts";
-import { accessLogKeys, logKeys, syslogKeys, unifiedPrefix } from "./shared.ts";
+import { accessLogKeys, boxLogKeys, logKeys, unifiedPrefix } from "./shared.ts";
 
 const FIXED_CIPHERS = noEffect("TLS 1.2 and 1.3 are used with the runtime's own cipher suites.");
 
@@ -52,7 +53,7 @@ export const coreKeys = {
   "udp-allow-ip": addresses("Exceptions to `udp-deny-ip`."),
 
   ...logKeys,
-  ...syslogKeys,
+  ...boxLogKeys,
   ...accessLogKeys,
   "access-log-format": text("The access log's line; see [Logs](logs.md).").default(DEFAULT_ACCESS_LOG_FORMAT),
 
@@ -82,6 +83,15 @@ export const coreKeys = {
       "Otherwise, Kannel's pending reports in it are [imported](migrating.md#switching).",
   ),
   "dlr-expiry": seconds("How long a sent message waits for its receipt. Kannel has no such key.").default(604800),
+
+  "history": flag(
+    "Keeps a [history](history.md) of what happened to each message. With `no`, what there is of it is deleted.",
+  )
+    .default("yes"),
+  "history-max-age": seconds("How long the history keeps an event.").default(604800),
+  "history-max-size": decimal("How much of the store the history may take. Then its oldest events go.", "megabytes")
+    .default(16),
+  "history-text": flag("Keeps the text of messages in the history too, one-time codes included."),
 
   "unified-prefix": unifiedPrefix,
   "white-list-sender": text("The URL of a list of the only senders that are let through, in either direction."),

@@ -55,6 +55,21 @@ export const LIST: Template = {
     ) job ORDER BY job.seq`,
 };
 
+export const FIND: Template = {
+  step: Step.read,
+  text: `SELECT n, ${COLUMNS} FROM unnest($1::text[], $2::text[]) WITH ORDINALITY AS wanted (queue, mark, n), LATERAL (
+      SELECT * FROM {jobs} WHERE queue = wanted.queue AND strpos(item, wanted.mark) > 0 LIMIT 1
+    ) job`,
+};
+
+export const LANES: Template = {
+  step: Step.read,
+  text:
+    `SELECT n, lanes.lane, lanes.size, job.item FROM unnest($1::text[]) WITH ORDINALITY AS wanted (queue, n), LATERAL (
+      SELECT lane, count(*)::float8 AS size, min(seq) AS oldest FROM {jobs} WHERE queue = wanted.queue GROUP BY lane
+    ) lanes JOIN {jobs} job ON job.seq = lanes.oldest`,
+};
+
 /**
  * Leases the front of a lane. A job that is behind another in its chain is postponed instead, and is not
  * `leased`. Since that is decided here, nodes need no lock on a chain to add to it.

@@ -5,7 +5,7 @@ import { DatabaseSync } from "node:sqlite";
 import type { Log } from "../../io/log.ts";
 import { Clock } from "../sqlite/clock.ts";
 import { openSqliteStore } from "../sqlite/open.ts";
-import { QUEUES } from "../sqlite/schema.ts";
+import { pragma, QUEUES } from "../sqlite/schema.ts";
 import { operatorOnNode } from "../store.ts";
 import { Database, type Place, type Row, toText } from "./database.ts";
 import { migrate } from "./schema.ts";
@@ -26,6 +26,10 @@ const ADD_PENDING = `INSERT INTO {pending_reports} (loose_id, foreign_id, operat
 const ADD_PARTS = `INSERT INTO {parts} (key, number, item, created)
   SELECT key, number, item, now() - age * interval '1 ms'
   FROM unnest($1::text[], $2::int[], $3::text[], $4::float8[]) AS old (key, number, item, age) ON CONFLICT DO NOTHING`;
+const ADD_ORDERS = `INSERT INTO {orders} (key, value, created) SELECT key, value, now() - age * interval '1 ms'
+  FROM unnest($1::text[], $2::text[], $3::float8[]) AS old (key, value, age) ON CONFLICT DO NOTHING`;
+const ADD_HISTORY = `INSERT INTO {history} (lines, created) SELECT lines, now() - age * interval '1 ms'
+  FROM unnest($1::text[], $2::float8[]) AS old (lines, age)`;
 const ADD_NOTES = "INSERT INTO {notes} SELECT * FROM unnest($1::text[], $2::text[]) ON CONFLICT DO NOTHING RETURNING 1";
 
 /** Gives a line about each file. `node` is the one that has the store's modems from now on. */
@@ -97,6 +101,10 @@ async function copy(file: string, node: string, query: Query): Promise<number> {
     return [toText(JSON.stringify([operatorOnNode(operator, node), ...rest])), number, item, now - created];
   });
   await copyTable("notes", ADD_NOTES, ({ name, value }) => [toText(name), toText(value)]);
+  // A move that an earlier release began has set aside a store without these.
+  if (pragma(db, "user_version") < 2) return count;
+  await copyTable("orders", ADD_ORDERS, ({ key, value, created }) => [key, value, now - created]);
+  await copyTable("history", ADD_HISTORY, ({ lines, created }) => [lines, now - created]);
   return count;
 }
 

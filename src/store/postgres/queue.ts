@@ -1,6 +1,6 @@
 // A queue that several nodes share. `take` gives only what this node has leased; asking is what makes it lease more.
-import { decodeItem, encodeItem } from "../item-codec.ts";
-import type { Edit, Job, Placement, Queue } from "../store.ts";
+import { decodeItem, encodeItem, idMark } from "../item-codec.ts";
+import type { Edit, Job, LaneSummary, Placement, Queue } from "../store.ts";
 import { fromText, type Row, type Statement, toText } from "./database.ts";
 import * as sql from "./job-sql.ts";
 import type { Rounds } from "./rounds.ts";
@@ -71,6 +71,15 @@ export class PostgresQueue<Item extends object> implements Queue<Item> {
       after = page[page.length - 1].seq;
       yield page;
     }
+  }
+
+  async find(id: string): Promise<Job<Item> | undefined> {
+    return (await this.host.rounds.ask(sql.FIND, this.name, idMark(id))).map(jobOf<Item>)[0];
+  }
+
+  async lanes(): Promise<LaneSummary<Item>[]> {
+    const rows = await this.host.rounds.ask(sql.LANES, this.name);
+    return rows.map(({ lane, size, item }) => ({ lane: fromText(lane), size, oldest: decodeItem<Item>(item) }));
   }
 
   add(item: Item, { lane, priority = 0, chain, expires }: Placement): Edit {

@@ -33,6 +33,12 @@ const MIGRATIONS = [
   );
   CREATE FUNCTION {require}(holds boolean, complaint text) RETURNS void LANGUAGE plpgsql AS
     $$ BEGIN IF NOT holds THEN RAISE EXCEPTION '%', complaint; END IF; END $$;`,
+  `CREATE TABLE {history} (
+    position bigint GENERATED ALWAYS AS IDENTITY PRIMARY KEY, created timestamptz NOT NULL DEFAULT now(),
+    lines text NOT NULL
+  );
+  CREATE TABLE {orders} (key text PRIMARY KEY, created timestamptz NOT NULL DEFAULT now(), value text NOT NULL);
+  CREATE INDEX {orders_created} ON {orders} (created);`,
 ];
 
 /** Nodes that start together take turns. Rejects, and changes nothing, if this release cannot use the database. */

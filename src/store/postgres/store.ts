@@ -1,13 +1,15 @@
 // The store that several nodes share, put together.
 import type { Log } from "../../io/log.ts";
 import type { Incoming, Report } from "../../protocols/sms/message.ts";
-import type { EarlyReceipt, Edit, Notes, QueuedOutgoing, Store } from "../store.ts";
+import type { EarlyReceipt, Edit, History, Notes, Orders, QueuedOutgoing, Store } from "../store.ts";
 import { PostgresCluster } from "./cluster.ts";
 import { Database, fromText, type Place, type Row, type Statement } from "./database.ts";
+import { PostgresHistory } from "./history.ts";
 import { READY_LANES, READY_WHAT_IS_DUE } from "./job-sql.ts";
 import { Lease } from "./lease.ts";
 import { Lookout } from "./lookout.ts";
 import { postgresNotes } from "./notes.ts";
+import { postgresOrders } from "./orders.ts";
 import { PostgresPendingReports } from "./pending-reports.ts";
 import { PostgresQueue, type QueueHost } from "./queue.ts";
 import { Rounds } from "./rounds.ts";
@@ -25,6 +27,8 @@ export class PostgresStore implements Store {
   readonly pending: PostgresPendingReports;
   readonly parts: PostgresWaitingParts;
   readonly notes: Notes;
+  readonly history: History;
+  readonly orders: Orders;
   readonly cluster: PostgresCluster;
   onDamage = (): void => {};
   readonly #queues: PostgresQueue<object>[];
@@ -56,6 +60,8 @@ export class PostgresStore implements Store {
     this.pending = new PostgresPendingReports(rounds);
     this.parts = new PostgresWaitingParts(rounds);
     this.notes = postgresNotes(rounds);
+    this.history = new PostgresHistory(rounds);
+    this.orders = postgresOrders(rounds);
     this.cluster = new PostgresCluster(node, rounds);
   }
 
@@ -76,6 +82,10 @@ export class PostgresStore implements Store {
       await this.close();
       throw error;
     }
+  }
+
+  get isFailing(): boolean {
+    return !this.#rounds.isLive;
   }
 
   /** Deadlines are kept on the database's clock, so this is how far ours is ahead of it. */

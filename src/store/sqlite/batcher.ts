@@ -43,7 +43,9 @@ export class Batcher {
   #working: Promise<void> | undefined;
   #recordTimer: ReturnType<typeof setTimeout> | undefined;
   #syncTimer: ReturnType<typeof setTimeout> | undefined;
-  #failing = false;
+  /** Of the transaction under way. */
+  readonly #gathered = new Map<(values: never[]) => void, unknown[]>();
+  isFailing = false;
   #recordsAreStuck = false;
   /** After damage too: nothing more is written. */
   #closed = false;
@@ -60,10 +62,10 @@ export class Batcher {
     if (isDamage(error) && !this.#closed) {
       this.#closed = true;
       this.parts.onDamage(error);
-    } else if (!this.#failing) {
+    } else if (!this.isFailing) {
       this.parts.log.error(`Cannot write to the store, so new messages are refused: ${describeError(error)}`);
     }
-    this.#failing = true;
+    this.isFailing = true;
   }
 
   commit(edits: readonly Edit[]): Promise<void> {
@@ -80,6 +82,13 @@ export class Batcher {
     for (const edit of edits) batch.edits.push(edit);
     if (!this.#wanted) this.#recordTimer ??= setTimeout(() => this.#hurry(), RECORD_DELAY_MS);
     return batch.outcome.promise;
+  }
+
+  /** For an edit's `write`. After the last edit, `writeAll` is called once, with all that was gathered for it. */
+  gather<Value>(writeAll: (values: Value[]) => void, value: Value): void {
+    const values = this.#gathered.get(writeAll);
+    if (values) values.push(value);
+    else this.#gathered.set(writeAll, [value]);
   }
 
   /** Runs `query` after the edits given so far, and those given in this turn of the event loop. */
@@ -144,6 +153,7 @@ export class Batcher {
       disk?.prepare();
       db.exec("BEGIN");
       for (const edit of edits) edit.write();
+      for (const [writeAll, values] of this.#gathered) writeAll(values as never[]);
       if (commits?.edits.length) disk?.requireRoom?.();
       clock.save(false);
       db.exec("COMMIT");
@@ -151,6 +161,8 @@ export class Batcher {
       if (db.isTransaction) db.exec("ROLLBACK");
       this.noteFault(error);
       return { error };
+    } finally {
+      this.#gathered.clear();
     }
     for (const edit of edits) edit.written?.();
   }
@@ -170,8 +182,8 @@ export class Batcher {
       this.noteFault(error);
       return commits.outcome.reject(error);
     }
-    if (this.#failing && commits.edits.length) {
-      this.#failing = false;
+    if (this.isFailing && commits.edits.length) {
+      this.isFailing = false;
       this.parts.log.warn("The store can be written to again.");
     }
     commits.outcome.resolve();

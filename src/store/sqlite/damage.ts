@@ -78,7 +78,7 @@ export function replaceBySalvage(location: string): number {
     attempt(() => source.exec("PRAGMA locking_mode = EXCLUSIVE; PRAGMA writable_schema = ON"));
     target.exec("BEGIN");
     for (const table of [...QUEUES, "pending_reports", "parts"]) saved += copyRows(source, target, table);
-    for (const table of ["notes", "clock"]) copyRows(source, target, table);
+    for (const table of ["notes", "clock", "orders", "history"]) copyRows(source, target, table);
     // What these waited for may be among the rows that are lost.
     for (const queue of QUEUES) {
       target.exec(`UPDATE ${queue} SET due = 0 WHERE due > 0 OR seq IN (SELECT min(seq) FROM ${queue} GROUP BY chain)`);

@@ -15,7 +15,7 @@ export class Disk {
   readonly #file: string;
   readonly #wal: Deno.FsFile;
   readonly #pageBytes: number;
-  #isLow = false;
+  #freeBytes = Infinity;
   #lookedAt = -Infinity;
   #syncHasFailed = false;
   #sparePages = 0;
@@ -26,6 +26,15 @@ export class Disk {
     // The files' names must be as durable as their contents.
     syncPath(dirname(this.#file));
     this.#wal = Deno.openSync(`${this.#file}-wal`, { write: true });
+  }
+
+  /** Whether new messages will soon be refused, if they are not yet. */
+  get isCramped(): boolean {
+    return this.#freeBytes < 4 * RESERVE_BYTES;
+  }
+
+  get #isLow(): boolean {
+    return this.#freeBytes < LOW_BYTES;
   }
 
   /** Makes all that has been committed durable. */
@@ -42,7 +51,7 @@ export class Disk {
   prepare(): void {
     if (this.#isLow || performance.now() - this.#lookedAt > LOOK_EVERY_MS) {
       this.#lookedAt = performance.now();
-      this.#isLow = freeSpace(this.#file) < LOW_BYTES;
+      this.#freeBytes = freeSpace(this.#file);
     }
     try {
       if (this.#isLow) this.#checkpoint("PASSIVE");

@@ -1,11 +1,12 @@
 // A queue in one SQLite table, with its front in a WorkingSet.
 import type { DatabaseSync, StatementSync } from "node:sqlite";
 import { decodeItem, encodeItem } from "../item-codec.ts";
-import type { Edit, Job, Placement, Queue } from "../store.ts";
+import type { Edit, Job, LaneSummary, Placement, Queue } from "../store.ts";
 import { WorkingSet } from "../working-set.ts";
 import type { Batcher } from "./batcher.ts";
 import type { Clock } from "./clock.ts";
 import { countRows } from "./schema.ts";
+import { Survey } from "./survey.ts";
 
 const READY = 0, BEHIND_IN_CHAIN = -1;
 /** The most rows that one step of a long task touches, so that other work goes on meanwhile. */
@@ -45,6 +46,7 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
   onReady = (): void => {};
   readonly #sql: ReturnType<typeof prepareStatements>;
   readonly #memory: WorkingSet<Item>;
+  readonly #survey: Survey;
   /** Not left to SQLite, which would use numbers again once the table is empty. */
   #lastSeq: number;
   #alarm: { due: number; timer: ReturnType<typeof setTimeout> } | undefined;
@@ -55,6 +57,7 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
   constructor(db: DatabaseSync, table: string, private readonly batcher: Batcher, private readonly clock: Clock) {
     this.#sql = prepareStatements(db, table);
     this.#memory = new WorkingSet((...place) => this.#read(this.#sql.ready, ...place));
+    this.#survey = new Survey(db, table, batcher);
     this.size = countRows(db, table);
     this.#lastSeq = db.prepare(`SELECT max(seq) AS seq FROM ${table}`).get()!.seq as number | null ?? 0;
     for (let lane = this.#laneAfter(""); lane !== null; lane = this.#laneAfter(lane)) {
@@ -95,6 +98,15 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
       after = page[page.length - 1].seq;
       yield page;
     }
+  }
+
+  async find(id: string): Promise<Job<Item> | undefined> {
+    const row = await this.#survey.rowOf(id);
+    return row && this.#jobs([row])[0];
+  }
+
+  lanes(): Promise<LaneSummary<Item>[]> {
+    return this.#survey.lanes();
   }
 
   add(item: Item, { lane, priority = 0, chain, expires }: Placement): Edit {

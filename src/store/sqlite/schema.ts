@@ -31,6 +31,8 @@ const MIGRATIONS = [
   CREATE TABLE notes (name TEXT PRIMARY KEY, value TEXT NOT NULL);
   CREATE TABLE clock (ms INTEGER NOT NULL, wall INTEGER NOT NULL, jumped INTEGER NOT NULL);
   INSERT INTO clock VALUES (0, 0, 0);`,
+  `CREATE TABLE history (position INTEGER PRIMARY KEY, created INTEGER NOT NULL, lines TEXT NOT NULL);
+  CREATE TABLE orders (key TEXT NOT NULL UNIQUE, created INTEGER NOT NULL, value TEXT NOT NULL);`,
 ];
 
 export const FORMAT = MIGRATIONS.length;

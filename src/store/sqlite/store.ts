@@ -3,12 +3,14 @@ import type { DatabaseSync } from "node:sqlite";
 import { describeError, type Log } from "../../io/log.ts";
 import { sleep } from "../../io/timing.ts";
 import type { Incoming, Report } from "../../protocols/sms/message.ts";
-import type { EarlyReceipt, Edit, Notes, QueuedOutgoing, Store } from "../store.ts";
+import type { EarlyReceipt, Edit, History, Notes, Orders, QueuedOutgoing, Store } from "../store.ts";
 import { Batcher, type Medium } from "./batcher.ts";
 import { Clock } from "./clock.ts";
 import { markDamaged } from "./damage.ts";
 import { Disk } from "./disk.ts";
+import { SqliteHistory } from "./history.ts";
 import { sqliteNotes } from "./notes.ts";
+import { sqliteOrders } from "./orders.ts";
 import { SqlitePendingReports } from "./pending-reports.ts";
 import { SqliteQueue } from "./queue.ts";
 import { SqliteWaitingParts } from "./waiting-parts.ts";
@@ -22,6 +24,8 @@ export class SqliteStore implements Store {
   readonly pending: SqlitePendingReports;
   readonly parts: SqliteWaitingParts;
   readonly notes: Notes;
+  readonly history: History;
+  readonly orders: Orders;
   onDamage = (): void => {};
   readonly #clock: Clock;
   readonly #disk: Disk | undefined;
@@ -48,10 +52,16 @@ export class SqliteStore implements Store {
     this.pending = new SqlitePendingReports(db, batcher, clock);
     this.parts = new SqliteWaitingParts(db, batcher, clock);
     this.notes = sqliteNotes(db, batcher);
+    this.history = new SqliteHistory(db, batcher, clock, this.#disk);
+    this.orders = sqliteOrders(db, batcher, clock);
     this.outgoing = new SqliteQueue(db, "outgoing", batcher, clock);
     this.inbound = new SqliteQueue(db, "inbound", batcher, clock);
     this.receipts = new SqliteQueue(db, "receipts", batcher, clock);
     this.#upkeep = this.#keepUp();
+  }
+
+  get isFailing(): boolean {
+    return this.#batcher.isFailing;
   }
 
   clockJumps(): number {
@@ -84,6 +94,8 @@ export class SqliteStore implements Store {
       if (signal.aborted) return;
       if (jumps !== this.clockJumps()) this.#saveClock();
       jumps = this.clockJumps();
+      // With no traffic, nothing else would tell that the trouble is over.
+      if (this.isFailing) await this.commit([{ write: () => this.#clock.save(true) }]).catch(() => {/* still */});
       try {
         if (this.#disk?.hasSpaceToReturn()) await this.#returnSpace(this.#disk);
       } catch (error) {

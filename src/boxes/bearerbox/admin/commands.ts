@@ -2,7 +2,7 @@
 import type { Config } from "../../../config/config.ts";
 import { describeError } from "../../../io/log.ts";
 import type { Query } from "../../../protocols/url-encoding.ts";
-import type { Queue, Store } from "../../../store/store.ts";
+import type { Queue } from "../../../store/store.ts";
 import type { Context } from "../context.ts";
 import type { Mode } from "../state.ts";
 
@@ -71,11 +71,12 @@ export const COMMANDS: Record<string, Command> = {
     return "Black/white lists re-loaded";
   }),
 
-  "remove-message": async ({ context: { store }, query }) => {
+  "remove-message": async ({ context, query }) => {
     const id = query.text("id")?.toLowerCase();
     if (!id) return "Message id not given";
     if (id.length !== 36) return "Message id should be 36 characters long";
-    const removed = await removeFrom(store, store.outgoing, id) || await removeFrom(store, store.inbound, id);
+    const { outgoing, inbound } = context.store;
+    const removed = await removeFrom(context, outgoing, id) || await removeFrom(context, inbound, id);
     return removed ? `Message id \`${id}' removed` : `Could not remove message id \`${id}'`;
   },
 };
@@ -113,13 +114,9 @@ function explainingFailure(failure: string, command: Command): Command {
 }
 
 /** False if there is no such message, or it is being sent this moment. */
-async function removeFrom<Item extends { id: string }>(store: Store, queue: Queue<Item>, id: string): Promise<boolean> {
-  for await (const page of queue.list()) {
-    const job = page.find(({ item }) => item.id === id);
-    if (!job) continue;
-    if (!queue.claim(job)) return false;
-    await store.record([queue.remove(job)]);
-    return true;
-  }
-  return false;
+async function removeFrom<Item>({ store, recorder }: Context, queue: Queue<Item>, id: string): Promise<boolean> {
+  const job = await queue.find(id);
+  if (!job || !await queue.claim(job)) return false;
+  await store.record([queue.remove(job), recorder.ended({ id }, "cancelled", "by remove-message")]);
+  return true;
 }

@@ -3,6 +3,7 @@
 import { timestamp } from "../../../io/log-file.ts";
 import type { Log } from "../../../io/log.ts";
 import type { Message } from "../../../protocols/sms/message.ts";
+import { encodeEvent } from "../../../store/history-lines.ts";
 import type { Job, Queue, Store } from "../../../store/store.ts";
 
 export const FILTER_NAMES = ["id", "kind", "receiver", "sender", "smsc", "older-than", "newer-than"] as const;
@@ -82,7 +83,7 @@ async function* purge(store: Store, filters: readonly Filter[], log: Log): Async
       const claimed = jobs.filter((_, i) => granted[i]);
       busy += jobs.length - claimed.length;
       if (!claimed.length) continue;
-      await store.record(claimed.map((job) => queue.remove(job)));
+      await store.record(claimed.flatMap((job) => [queue.remove(job), store.history.append(purgeLine(job.item))]));
       removed += claimed.length;
     }
     await store.commit([]);
@@ -91,6 +92,9 @@ async function* purge(store: Store, filters: readonly Filter[], log: Log): Async
   }
   yield `Removed ${removed}.${busy ? ` Left ${busy} that are being sent or delivered.` : ""}\n`;
 }
+
+const purgeLine = ({ id }: Message): string =>
+  encodeEvent({ id, at: Date.now(), event: "cancelled", detail: "by kannel store purge" });
 
 async function* matching(
   store: Store,
