@@ -1,10 +1,12 @@
-// An access log: one line for each message, with a time in front and marks at start and end unless it is "clean".
-import { LogFile, printable, timestamp } from "./log-file.ts";
+// An access log: one line for each message, with a time in front and marks at start and end unless it is "clean"
+// or JSON.
+import { LogFile, printable, printableJson, timestamp } from "./log-file.ts";
 
 export interface AccessLogKeys {
   "access-log": string | undefined;
   "access-log-time": "local" | "gmt";
   "access-log-clean": boolean;
+  "access-log-json": boolean;
 }
 
 export class AccessLog {
@@ -15,9 +17,12 @@ export class AccessLog {
     this.#mark("Log begins");
   }
 
-  /** `line` is a function so that nothing is formatted when there is no access log. */
-  write(line: () => string): void {
+  /** These are functions so that nothing is formatted when there is no access log. `members` is for JSON. */
+  write(line: () => string, members?: () => object): void {
     if (!this.#file) return;
+    if (this.keys["access-log-json"]) {
+      return this.#file.write(printableJson({ time: new Date().toISOString(), ...members?.() ?? { message: line() } }));
+    }
     const time = this.keys["access-log-clean"]
       ? ""
       : timestamp(Date.now(), this.keys["access-log-time"] === "gmt") + " ";
@@ -29,6 +34,6 @@ export class AccessLog {
   }
 
   #mark(text: string): void {
-    if (!this.keys["access-log-clean"]) this.write(() => text);
+    if (!this.keys["access-log-clean"] && !this.keys["access-log-json"]) this.write(() => text);
   }
 }

@@ -84,3 +84,9 @@ export function timestamp(time: number = Date.now(), utc = false): string {
 export function printable(text: string): string {
   return text.replace(/[^ -~\u00a0-\u2027\u202a-\uffff]/g, ".");
 }
+
+/** JSON on one line, with an escape for each character that `printable` would not let through. */
+export function printableJson(value: unknown): string {
+  const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`;
+  return JSON.stringify(value).replace(/[\x7f-\x9f\u2028\u2029]/g, escape);
+}

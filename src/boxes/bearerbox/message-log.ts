@@ -4,6 +4,7 @@ import { AccessLog } from "../../io/access-log.ts";
 import { timestamp } from "../../io/log-file.ts";
 import { isAscii } from "../../protocols/bytes.ts";
 import { bodyBytes, CODINGS, type Message } from "../../protocols/sms/message.ts";
+import { readableText } from "../../protocols/sms/readable-text.ts";
 import type { Link } from "./link.ts";
 import { type Failure, type Setback, Traffic } from "./traffic.ts";
 
@@ -98,12 +99,35 @@ export class MessageLog {
       let line = "";
       for (const escape of this.#format) line += escape(entry) ?? "";
       return line;
-    });
+    }, () => membersOf(event, message, link));
   }
 
   close(): void {
     this.#file.close();
   }
+}
+
+/** A line of `access-log-json`. */
+function membersOf(event: string, message: Message, link: Link | undefined): object {
+  const { id, from, to, body } = message;
+  return {
+    event,
+    id,
+    link: link && (link.id ?? link.name),
+    smsc: message.smscId,
+    operator_id: message.foreignId,
+    from,
+    to,
+    service: message.service,
+    account: message.account,
+    binfo: message.binfo,
+    meta_data: message.metaData,
+    report_type: message.kind === "report" ? message.type : undefined,
+    dlr_mask: message.kind === "report" ? undefined : message.dlrMask,
+    encoding: body.coding,
+    text: body.coding === "binary" ? hex(body.data) : readableText(body),
+    udh: hex(message.udh),
+  };
 }
 
 /** Class, coding, waiting indicator, compression and report mask, as the default line has them. */

@@ -10,7 +10,12 @@ export const logKeys = {
   ),
 };
 
-export const syslogKeys = {
+/** A link has none of these. Its `log-format` is Kannel's, and means something else. */
+export const boxLogKeys = {
+  "log-format": choice(
+    ["text", "json"],
+    "The form of the event log's lines, on the terminal too. If not set, the `core` group's, or else `text`.",
+  ),
   "syslog-level": custom(
     "number or `none`",
     "The lowest level that also goes to syslog. None, if not set.",
@@ -27,6 +32,7 @@ export const accessLogKeys = {
   "access-log": path("A file with one line for each message."),
   "access-log-time": choice(["local", "gmt"], "The time zone of the access log.").default("local"),
   "access-log-clean": flag("Leaves out the time before each line, and the `Log begins` and `Log ends` marks."),
+  "access-log-json": flag("Writes the access log as one JSON object a line; see [Logs](logs.md#json)."),
 };
 
 /** Each rule is the unified prefix, then the prefixes that it replaces. */

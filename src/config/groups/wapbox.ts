@@ -13,7 +13,7 @@ import {
   ValueError,
   type Values,
 } from "../keys.ts";
-import { accessLogKeys, logKeys, syslogKeys } from "./shared.ts";
+import { accessLogKeys, boxLogKeys, logKeys } from "./shared.ts";
 
 export interface UrlPair {
   from: string;
@@ -60,7 +60,7 @@ export const wapboxKeys = {
   "max-messages": integer("How many SMS a push may take, up to 255. A longer one is refused.").default(10),
 
   ...logKeys,
-  ...syslogKeys,
+  ...boxLogKeys,
   ...accessLogKeys,
 };
 export type WapboxConfig = Values<typeof wapboxKeys>;
