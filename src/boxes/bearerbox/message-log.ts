@@ -4,7 +4,6 @@ import { AccessLog } from "../../io/access-log.ts";
 import { timestamp } from "../../io/log-file.ts";
 import { isAscii } from "../../protocols/bytes.ts";
 import { bodyBytes, CODINGS, type Message } from "../../protocols/sms/message.ts";
-import { readableText } from "../../protocols/sms/readable-text.ts";
 import type { Link } from "./link.ts";
 import { type Failure, type Setback, Traffic } from "./traffic.ts";
 
@@ -125,7 +124,7 @@ function membersOf(event: string, message: Message, link: Link | undefined): obj
     report_type: message.kind === "report" ? message.type : undefined,
     dlr_mask: message.kind === "report" ? undefined : message.dlrMask,
     encoding: body.coding,
-    text: body.coding === "binary" ? hex(body.data) : readableText(body),
+    text: body.coding === "binary" ? hex(body.data) : body.text,
     udh: hex(message.udh),
   };
 }
