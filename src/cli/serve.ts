@@ -3,7 +3,7 @@ import { warnOfUnverifiedHosts } from "../config/core-settings.ts";
 import type { Config } from "../config/config.ts";
 import { ConfigError, loadConfig, type LoadedConfig } from "../config/load.ts";
 import { BoxLog, type BoxLogKeys } from "../io/box-log.ts";
-import { describeError, type Log } from "../io/log.ts";
+import { describeError, Log } from "../io/log.ts";
 import type { Notifier } from "../io/systemd.ts";
 import { sleep } from "../io/timing.ts";
 import { VERSION } from "../version.ts";
@@ -98,6 +98,7 @@ class Server {
 
   async #start({ config, warnings }: LoadedConfig): Promise<Started> {
     const { role, flags } = this.options;
+    useLogFormat(config);
     const ownLog = new BoxLog(this.#flagLog, role === "run" ? "bearerbox" : role, this.#logKeysOf(config));
     this.#log = ownLog.log;
     setProcessLog(this.#log);
@@ -159,6 +160,7 @@ class Server {
       const changes = [started.ownLog.prepare(this.#logKeysOf(config)), ...await started.boxes.prepare(config)];
       if (started !== this.#started) throw new Error("the gateway is stopping");
       started.config = config;
+      useLogFormat(config);
       await Promise.all(changes.map((change) => change()));
 
       for (const warning of warnings) this.#log.warn(warning);
@@ -173,6 +175,10 @@ class Server {
     const { role } = this.options;
     return (role === "smsbox" || role === "wapbox") && config[role] || config.core;
   }
+}
+
+function useLogFormat({ core }: Config): void {
+  Log.defaultFormat = core["log-format"] ?? "text";
 }
 
 function reasonsOf(error: unknown): string[] {

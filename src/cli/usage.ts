@@ -14,6 +14,10 @@ Commands:
 FILE is the configuration, kannel.conf by default.
 
 Tools, each with a --help of its own:
+  send         gives a message to the running gateway
+  status       shows its state, queues and links
+  trace        shows what happened to a message, by id or number
+  route        says which link would carry a message, and why not the others
   check        reports a configuration's errors and risks
   convert      writes a configuration as TOML
   schema       prints the SQL for the table of pending reports

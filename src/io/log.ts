@@ -1,5 +1,5 @@
-// The event log: Kannel's line format, to the terminal and to any number of files, each with its own level.
-import { LogFile, printable, timestamp } from "./log-file.ts";
+// The event log: Kannel's line format or JSON, to the terminal and to any number of files, each with its own level.
+import { LogFile, printable, printableJson, timestamp } from "./log-file.ts";
 
 export const Level = { debug: 0, info: 1, warning: 2, error: 3, panic: 4 } as const;
 const LABELS = ["DEBUG", "INFO", "WARNING", "ERROR", "PANIC"];
@@ -8,11 +8,28 @@ export interface LogOutput {
   /** The lowest level that is written. */
   level: number;
   sink: { write(line: string, level: number): void };
+  /** It takes Kannel's line, whatever the format. */
+  isTextOnly?: boolean;
+}
+
+export type LogFormat = "text" | "json";
+
+/** Whose lines they are. The format may change as the box runs. */
+export interface LogSource {
+  readonly box?: string;
+  format?: LogFormat;
 }
 
 export class Log {
+  /** For a source that has no format of its own. */
+  static defaultFormat: LogFormat = "text";
+
   /** `debugPlaces` is the value of `-D`: names such as `bb.sms.*`, where a leading `-` leaves a place out. */
-  constructor(private readonly outputs: readonly LogOutput[] = [], private readonly debugPlaces: string[] = []) {}
+  constructor(
+    private readonly outputs: readonly LogOutput[] = [],
+    private readonly debugPlaces: string[] = [],
+    private readonly source: LogSource = {},
+  ) {}
 
   /** A log that also writes to `path`, if there is one. Throws if the file cannot be opened. */
   withFile(path: string | undefined, level: number = Level.debug): Log {
@@ -20,7 +37,11 @@ export class Log {
   }
 
   with(...outputs: LogOutput[]): Log {
-    return new Log([...this.outputs, ...outputs], this.debugPlaces);
+    return new Log([...this.outputs, ...outputs], this.debugPlaces, this.source);
+  }
+
+  from(source: LogSource): Log {
+    return new Log(this.outputs, this.debugPlaces, source);
   }
 
   setFileLevel(level: number): void {
@@ -50,12 +71,18 @@ export class Log {
   }
 
   #write(level: number, text: string): void {
-    let line: string | undefined;
+    const wantsJson = (this.source.format ?? Log.defaultFormat) === "json";
+    let line: string | undefined, json: string | undefined;
     for (const output of this.outputs) {
       if (level < output.level) continue;
-      line ??= `${timestamp()} [${Deno.pid}] [0] ${LABELS[level]}: ${printable(text)}`;
-      output.sink.write(line, level);
+      if (wantsJson && !output.isTextOnly) output.sink.write(json ??= this.#asJson(level, text), level);
+      else output.sink.write(line ??= `${timestamp()} [${Deno.pid}] [0] ${LABELS[level]}: ${printable(text)}`, level);
     }
+  }
+
+  #asJson(level: number, message: string): string {
+    const time = new Date().toISOString(), { box } = this.source;
+    return printableJson({ time, level: LABELS[level].toLowerCase(), box, pid: Deno.pid, message });
   }
 
   #shows(place: string): boolean {

@@ -1,4 +1,4 @@
-// What `check`, `convert` and `store` share: reading their arguments, and writing their output.
+// What the tools share: reading their arguments, and writing their output.
 import { parseArgs, type ParseArgsOptionsConfig } from "node:util";
 import { terminal } from "../io/log-file.ts";
 import { describeError } from "../io/log.ts";

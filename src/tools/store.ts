@@ -11,6 +11,7 @@ import { storeLocation } from "../store/location.ts";
 import { openSqliteStore } from "../store/sqlite/open.ts";
 import { type Store, StoreInUse } from "../store/store.ts";
 import { type Arguments, configFileOf, Misuse, print, runTool } from "./command-line.ts";
+import { adminPortOf, type Port } from "./remote/port.ts";
 
 const HELP = `Usage: kannel store list|count|purge [FILTERS] [FILE]
        kannel store move [--from STORE] [FILE]
@@ -126,32 +127,27 @@ async function isListening(path: string): Promise<boolean> {
 }
 
 async function askAdminPort(core: CoreConfig, parameters: Record<string, string>, why: string): Promise<void> {
-  const { "admin-port": port, "admin-interface": address = "*", "admin-port-ssl": usesTls } = core;
-  const host = /^(\*|0\.0\.0\.0|::|)$/.test(address) ? "localhost" : address.includes(":") ? `[${address}]` : address;
   try {
-    if (!port) throw new Error("none is set");
-    const trusted = usesTls ? [core["ssl-server-cert-file"], core["ssl-trusted-ca-file"]] : [];
-    const caCerts = trusted.flatMap((file) => file ? [Deno.readTextFileSync(file)] : []);
-    const origin = `http${usesTls ? "s" : ""}://${host}:${port}`;
+    const { origin, headers, tls } = adminPortOf(core, core["admin-password"]);
     // The password must not go to a proxy that the environment names.
     Deno.env.set("NO_PROXY", "*");
-    await ask(origin, { ...parameters, password: core["admin-password"]! }, { caCerts });
+    await ask(origin, parameters, { ...tls }, headers);
   } catch (cause) {
     if (cause instanceof Deno.errors.BrokenPipe) throw cause;
-    // The runtime's words may quote the URL, which has the password.
-    const reason = describeError(cause).replace(/\?\S+/g, "");
-    throw new Error(`${why}, and admin-port cannot be asked: ${reason}`, { cause });
+    throw new Error(`${why}, and admin-port cannot be asked: ${describeError(cause)}`, { cause });
   }
 }
 
+/** With `fetch`, which can stream a list of any length. */
 async function ask(
   origin: string,
   parameters: Record<string, string>,
   route: Deno.CreateHttpClientOptions,
+  headers: Port["headers"] = {},
 ): Promise<void> {
   using client = Deno.createHttpClient(route);
   const url = `${origin}/store?${new URLSearchParams(parameters)}`;
-  const response = await fetch(url, { client, redirect: "manual" }).catch((error) => {
+  const response = await fetch(url, { client, headers, redirect: "manual" }).catch((error) => {
     // Its own words are only "fetch failed".
     throw error.cause ?? error;
   });

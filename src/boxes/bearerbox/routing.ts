@@ -4,7 +4,22 @@ import type { SmscConfig } from "../../config/groups/smsc.ts";
 import type { Outgoing } from "../../protocols/sms/message.ts";
 import { allowedOrNotDenied, idMatcher, prefixMatcher } from "../number-rules.ts";
 
-type Fit = "unfit" | "fit" | "preferred";
+/** How a link's rules take a message. */
+export interface Verdict {
+  readonly fit: "unfit" | "fit" | "preferred";
+  /** The key that decides it, together with its `-regex` twin. */
+  readonly key?: `${"allowed" | "denied" | "preferred"}-${"smsc-id" | "prefix"}`;
+}
+
+/** Links with the same rules, on this node or only on others. */
+export interface Judged<Link> extends Verdict {
+  readonly description: string;
+  readonly rules: Rules;
+  readonly links: readonly Link[];
+}
+
+/** What routing looks at. */
+type Addressed = Pick<Outgoing, "smscId" | "to">;
 
 export interface Route<Link> {
   readonly lane: string;
@@ -21,11 +36,12 @@ export interface Route<Link> {
 export type Rules = Record<string, string[] | RegExp>;
 
 const RULE_KEY = /^(allowed|denied|preferred)-/;
-const MARKS: Record<Fit, string> = { unfit: "-", fit: "f", preferred: "p" };
+const MARKS: Record<Verdict["fit"], string> = { unfit: "-", fit: "f", preferred: "p" };
+const FIT: Verdict = { fit: "fit", key: undefined };
 
 export class Router<Link extends { config: SmscConfig }> {
   /** Links with the same rules go together, so that further binds to one operator cost nothing and move nothing. */
-  readonly #groups: { rules: string; fit: (message: Outgoing) => Fit; links: Link[] }[];
+  readonly #groups: { rules: string; keys: Rules; judge: (message: Addressed) => Verdict; links: Link[] }[];
   /** Starts each lane's name. Lanes that are on disk from other rules do not have it, and are sorted anew. */
   readonly #edition: string;
   readonly #routes = new Map<string, Route<Link>>();
@@ -35,16 +51,23 @@ export class Router<Link extends { config: SmscConfig }> {
     const here = Map.groupBy(links, (link) => describeRules(rulesOf(link.config)));
     const descriptions = [...new Set([...here.keys(), ...elsewhere.keys()])].sort();
     this.#groups = descriptions.map((rules) => {
-      const links = here.get(rules) ?? [];
-      return { rules, links, fit: compileRules(elsewhere.get(rules) ?? links[0].config) };
+      const links = here.get(rules) ?? [], keys = elsewhere.get(rules) ?? rulesOf(links[0].config);
+      return { rules, keys, links, judge: compileRules(keys) };
     });
     this.#edition = `${fingerprint(descriptions.join("\n"))}:`;
   }
 
-  routeOf(message: Outgoing): Route<Link> {
+  routeOf(message: Addressed): Route<Link> {
     let lane = this.#edition;
-    for (const { fit } of this.#groups) lane += MARKS[fit(message)];
+    for (const { judge } of this.#groups) lane += MARKS[judge(message).fit];
     return this.routeOfLane(lane)!;
+  }
+
+  /** The verdicts that `routeOf` goes by. */
+  verdictsOn(message: Addressed): Judged<Link>[] {
+    return this.#groups.map(({ rules, keys, links, judge }) => {
+      return { description: rules, rules: keys, links, ...judge(message) };
+    });
   }
 
   /** Undefined for a lane that was named under other rules. */
@@ -66,19 +89,35 @@ export class Router<Link extends { config: SmscConfig }> {
   }
 }
 
-function compileRules(config: Partial<SmscConfig>): (message: Outgoing) => Fit {
+/** The links of this node that carry a route's messages at present. `peers` tells of other nodes' links. */
+export function carriersOf<Link>(
+  route: Route<Link>,
+  isUp: (link: Link) => boolean,
+  peers: { isUp(rules: readonly string[]): boolean },
+): Link[] {
+  const hasPreferred = route.preferred.some(isUp) || peers.isUp(route.rules.preferred);
+  return (hasPreferred ? route.preferred : route.others).filter(isUp);
+}
+
+function compileRules(config: Partial<SmscConfig>): (message: Addressed) => Verdict {
   const ids = (kind: "allowed" | "denied" | "preferred") =>
     idMatcher(config[`${kind}-smsc-id`], config[`${kind}-smsc-id-regex`]);
   const prefixes = (kind: "allowed" | "denied" | "preferred") =>
     prefixMatcher(config[`${kind}-prefix`], config[`${kind}-prefix-regex`]);
   const allowedId = ids("allowed"), deniedId = ids("denied"), preferredId = ids("preferred");
-  const takesReceiver = allowedOrNotDenied(prefixes("allowed"), prefixes("denied"));
-  const preferredReceiver = prefixes("preferred");
+  const deniedReceiver = prefixes("denied"), preferredReceiver = prefixes("preferred");
+  const takesReceiver = allowedOrNotDenied(prefixes("allowed"), deniedReceiver);
+  const wrongId: Verdict = { fit: "unfit", key: allowedId ? "allowed-smsc-id" : "denied-smsc-id" };
+  const wrongReceiver: Verdict = { fit: "unfit", key: deniedReceiver ? "denied-prefix" : "allowed-prefix" };
+  const bestId: Verdict = { fit: "preferred", key: "preferred-smsc-id" };
+  const bestReceiver: Verdict = { fit: "preferred", key: "preferred-prefix" };
 
   return ({ smscId, to }) => {
     const takesId = allowedId ? smscId && allowedId(smscId) : !(smscId && deniedId?.(smscId));
-    if (!takesId || !takesReceiver(to)) return "unfit";
-    return smscId && preferredId?.(smscId) || preferredReceiver?.(to) ? "preferred" : "fit";
+    if (!takesId) return wrongId;
+    if (!takesReceiver(to)) return wrongReceiver;
+    if (smscId && preferredId?.(smscId)) return bestId;
+    return preferredReceiver?.(to) ? bestReceiver : FIT;
   };
 }
 

@@ -16,6 +16,7 @@ export function findRisks(config: Checked, findings: Findings): void {
   checkDoors(config, findings);
   checkPasswords(config, findings);
   checkLogFolders(config, findings);
+  checkJsonAccessLogs(config, findings);
   // What a fragment lacks may be in another file.
   if (!config.core) return;
   checkStore(config.core, findings);
@@ -52,6 +53,9 @@ function checkDoors(config: Checked, findings: Findings): void {
     if (isExposed(core, port) && !needsCertificate && isAddressAllowed(STRANGER, core[allow], core[deny])) {
       const advice = `Set ${port.replace("port", "interface")} to 127.0.0.1, or ${deny} to *.*.*.* with ${allow}`;
       findings.warn(core, port, `${port} is open to everyone, ${danger}. ${advice}`);
+      if (port === "admin-port" && !core["status-password"]) {
+        findings.warn(core, port, "with no status-password, everyone can read the queue, the metrics and the routes");
+      }
     }
   }
   if (core) checkAllowList(core, "udp-allow-ip", "udp-deny-ip", findings);
@@ -120,6 +124,18 @@ function checkLogFolders({ core, smsbox, smsc }: Checked, findings: Findings): v
       if (file && isMissing(dirname(file))) {
         findings.warn(group, key, `the folder of ${key} does not exist: ${dirname(file)}`);
       }
+    }
+  }
+}
+
+function checkJsonAccessLogs({ core, smsbox, wapbox }: Checked, findings: Findings): void {
+  for (const group of [core, smsbox, wapbox]) {
+    if (!group?.["access-log-json"]) continue;
+    if (!group["access-log"]) {
+      findings.warn(group, "access-log-json", "access-log-json has no effect without access-log");
+    }
+    for (const key of ["access-log-format", "access-log-time", "access-log-clean"]) {
+      if (findings.isGiven(group, key)) findings.warn(group, key, `${key} has no effect with access-log-json`);
     }
   }
 }

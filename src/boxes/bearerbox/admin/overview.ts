@@ -1,12 +1,17 @@
 // The gateway's state in numbers: the body of /status.json, so its names are public.
+import { within } from "../../../io/timing.ts";
 import { isDurable } from "../../../store/store.ts";
 import { VERSION } from "../../../version.ts";
-import { backlogOf, type Waiting } from "../backlog.ts";
+import { type Backlog, backlogOf, type Waiting } from "../backlog.ts";
+import type { Context } from "../context.ts";
 import type { Gateway } from "../gateway.ts";
 import type { Link, LinkStatus } from "../link.ts";
 import type { Mode } from "../state.ts";
 import type { Counter, Traffic } from "../traffic.ts";
 import { secondsSince } from "./status.ts";
+
+/** A store that is out of reach must not keep all else from being told. */
+const COUNTING_MS = 3000;
 
 export interface FlowOverview {
   total: number;
@@ -72,8 +77,13 @@ export interface Overview extends TrafficOverview {
   state: Mode | "full";
   uptime_seconds: number;
   store: { durable: boolean; failing: boolean };
-  /** `incoming` has the messages and reports that are owed to applications. */
-  queues: { outgoing: QueueOverview; incoming: QueueOverview };
+  queues: {
+    outgoing: QueueOverview;
+    /** The messages and reports that are owed to applications. */
+    incoming: QueueOverview;
+    /** False if the store did not answer in time. All ages, and the sizes of the links' queues, are then 0. */
+    counted: boolean;
+  };
   /** Sent messages that wait for a receipt. */
   pending_reports: number;
   datagrams: { received: number; sent: number };
@@ -88,10 +98,13 @@ export const LINK_STATES: Record<LinkStatus, LinkOverview["state"]> = {
   "dead": "stopped",
 };
 
-/** Its `links` are in the order of `context.links.all`. */
-export async function overviewOf(gateway: Gateway): Promise<Overview> {
-  const { context, inbox, wdp, startedAt } = gateway, { state, store, links, messages } = context;
-  const backlog = await backlogOf(context);
+export async function overviewOf(
+  gateway: Gateway,
+  links: readonly Link[] = gateway.context.links.all,
+): Promise<Overview> {
+  const { context, inbox, wdp, startedAt } = gateway, { state, store, messages } = context;
+  const counted = await within(COUNTING_MS, backlogOf(context).catch(() => undefined));
+  const backlog = counted ?? sizesAlone(context);
   return {
     version: VERSION,
     node: store.cluster?.node ?? null,
@@ -99,12 +112,17 @@ export async function overviewOf(gateway: Gateway): Promise<Overview> {
     uptime_seconds: secondsSince(startedAt),
     store: { durable: isDurable(store), failing: Boolean(store.isFailing) },
     ...trafficOf(messages.traffic),
-    queues: { outgoing: queueOf(backlog.outgoing), incoming: queueOf(backlog.inbound) },
+    queues: { outgoing: queueOf(backlog.outgoing), incoming: queueOf(backlog.inbound), counted: !!counted },
     pending_reports: store.pending.size,
     datagrams: { ...wdp.counts },
     boxes: boxesOf(gateway),
-    links: links.all.map((link) => linkOf(link, backlog.forLink(link), state.passesOn)),
+    links: links.map((link) => linkOf(link, backlog.forLink(link), state.passesOn)),
   };
+}
+
+function sizesAlone({ store }: Context): Backlog {
+  const ageless = (size: number): Waiting => ({ size, oldestAgeMs: 0 });
+  return { outgoing: ageless(store.outgoing.size), inbound: ageless(store.inbound.size), forLink: () => ageless(0) };
 }
 
 function linkOf(link: Link, waiting: Waiting, passesOn: boolean): LinkOverview {

@@ -1,5 +1,5 @@
-// The admin port: who may ask, which command is meant, and in what format to answer. As in Kannel, every answer has
-// the status 200, and the body says how it went.
+// The admin port: who may ask, which command is meant, and in what format to answer. As in Kannel, every answer to
+// a command has the status 200, and the body says how it went.
 import { isAddressAllowed } from "../../../io/address-list.ts";
 import { type Call, type HttpServer, serveHttp } from "../../../io/http/server.ts";
 import { utf8Bytes } from "../../../protocols/bytes.ts";
@@ -8,12 +8,15 @@ import type { Gateway } from "../gateway.ts";
 import { COMMANDS, type Controls } from "./commands.ts";
 import { Door } from "./door.ts";
 import { chooseFormat, escapeFor, type Format, MEDIA_TYPES, PAGES } from "./format.ts";
+import { passwordOf } from "./password.ts";
 import { statusPage } from "./status-page.ts";
 import { statusOf } from "./status.ts";
 import { storePage } from "./store-page.ts";
 import { answerStoreQuery } from "./store-socket.ts";
 
 const MAX_CONNECTIONS = 256;
+const MONITORING_PATHS = ["/metrics", "/status.json", "/messages.json", "/route.json"] as const;
+export type MonitoringPath = typeof MONITORING_PATHS[number];
 
 export function serveAdmin(gateway: Gateway, controls: Controls): HttpServer {
   const { core, log } = gateway.context;
@@ -31,7 +34,9 @@ export function serveAdmin(gateway: Gateway, controls: Controls): HttpServer {
 }
 
 async function route(call: Call, door: Door, gateway: Gateway, controls: Controls): Promise<Response> {
-  const { path } = call;
+  const { path } = call, monitored = MONITORING_PATHS.find((each) => each === path);
+  if (path === "/health") return health(gateway);
+  if (monitored) return (await import("./monitoring.ts")).answerMonitoring(monitored, call, gateway, door);
   if (path === "/console" || path.startsWith("/console/")) {
     return (await import("./console/server.ts")).answerConsole(call, { gateway, controls, door });
   }
@@ -39,6 +44,10 @@ async function route(call: Call, door: Door, gateway: Gateway, controls: Control
   // A browser moves on to the console, and a script has Kannel's status and body.
   if (path === "/") response.headers.set("refresh", "0; url=console/");
   return response;
+}
+
+function health({ context: { state, store } }: Gateway): Response {
+  return state.mode === "shutdown" || store.isFailing ? respond("txt", "down\n", 503) : respond("txt", "up\n");
 }
 
 async function answer(call: Call, door: Door, gateway: Gateway, controls: Controls): Promise<Response> {
@@ -52,7 +61,8 @@ async function answer(call: Call, door: Door, gateway: Gateway, controls: Contro
     const names = ["status", "store-status", ...Object.keys(COMMANDS)];
     return say(`Unknown command \`${call.path}'.\nPossible commands are:\n${names.join("\n")}\n`);
   }
-  const password = call.query.text("password") ?? "", need = readsOnly ? "status" : "control";
+  const password = name === "store" ? passwordOf(call) : call.query.text("password") ?? "";
+  const need = readsOnly ? "status" : "control";
   const verdict = await door.judge({ address: call.address, password, need, what: `The command ${name}` });
   if (verdict === "busy") return new Response("Too many wrong passwords, try again later.", { status: 503 });
   if (verdict === "wrong") return say("Denied");
@@ -67,8 +77,8 @@ async function answer(call: Call, door: Door, gateway: Gateway, controls: Contro
   return say(await COMMANDS[name]({ context: gateway.context, controls, query: call.query }));
 }
 
-function respond(format: Format, body: BodyInit): Response {
-  return new Response(body, { headers: { "content-type": MEDIA_TYPES[format], "cache-control": "no-store" } });
+function respond(format: Format, body: BodyInit, status = 200): Response {
+  return new Response(body, { status, headers: { "content-type": MEDIA_TYPES[format], "cache-control": "no-store" } });
 }
 
 async function* encoded(start: string, pieces: AsyncIterable<string>, end: string): AsyncIterable<Uint8Array> {
