@@ -60,6 +60,7 @@ import { decodeWsp } from "../../src/protocols/wsp/pdu.ts";
 import { decodePdu as decodeWtp, splitDatagram } from "../../src/protocols/wtp/pdu.ts";
 import { readRecords } from "../../src/store/kannel/records.ts";
 import { HTTP_SMSC_TARGET } from "./http-smsc.ts";
+import { JSON_API } from "./json-api.ts";
 import type { Target } from "./mutate.ts";
 import { oisTarget } from "./ois.ts";
 import * as sound from "./seeds.ts";
@@ -110,6 +111,7 @@ export const TARGETS: Record<string, Target> = {
     errors: [ValueError],
     maxBytes: 16 * KIB,
   },
+  "json-api": JSON_API,
   "http-smsc": HTTP_SMSC_TARGET,
   "template": {
     seeds: ["/?%k%s%S%r%a%b%e%t%u%O%#smpp#name#%%", "sh -c 'a %p' \"$(b %P)\""],
