@@ -6,8 +6,10 @@ import { testWith } from "../support/programs.ts";
 import { application, bodies, gsm, plain, service, smsbox, user } from "./harness.ts";
 
 const HI = { body: gsm("hi") }, DONE = { status: "done" }, BUSY = { status: "busy" };
+const GIVEN_UP = { status: "done", givenUp: true };
 const SORRY = gsm("Could not fetch content, sorry.");
 const retry = (seconds) => ({ status: "retry", afterMs: seconds * 1000 });
+const outcome = (box, ...delivery) => box.deliver(...delivery).then(({ note: _, ...result }) => result);
 const calling = (url, keyword = "default") => service(`keyword = ${keyword}\nget-url = "${url}"`);
 
 Deno.test("an unreachable application is tried with back-off for a day of delays, and no password is logged", async () => {
@@ -15,11 +17,11 @@ Deno.test("an unreachable application is tried with back-off for a day of delays
   const url = `http://me:sesame@127.0.0.1:${freePort()}/?token=sesame`, file = `${folder.path}/access`;
   await using box = await smsbox(calling(url), { lines: `access-log = ${file}` });
   for (const [failures, seconds] of [[0, 10], [1, 20], [4, 160], [5, 300], [291, 300]]) {
-    assert.deepEqual(await box.deliver({ ...HI, time: 0 }, failures), retry(seconds));
+    assert.deepEqual(await outcome(box, { ...HI, time: 0 }, failures), retry(seconds));
   }
-  assert.deepEqual(await box.deliver({ ...HI, kind: "report", type: 1, dlrUrl: url }), retry(10));
+  assert.deepEqual(await outcome(box, { ...HI, kind: "report", type: 1, dlrUrl: url }), retry(10));
   assert.deepEqual(box.submitted, []);
-  assert.deepEqual(await box.deliver(HI, 292), DONE);
+  assert.deepEqual(await outcome(box, HI, 292), GIVEN_UP);
   assert.deepEqual(bodies(box.submitted), [SORRY]);
   assert.ok(box.logged(/ERROR.*given up/) && !box.logged(/sesame/));
   assert.doesNotMatch(await until(() => /HTTP-request.*/.exec(Deno.readTextFileSync(file))?.[0]), /sesame/);
@@ -30,16 +32,36 @@ Deno.test("of the statuses, only 502, 503 and 504 are tried again by default", a
   await using box = await smsbox(calling(app.url));
   for (const status of [502, 503, 504, 500, 404]) {
     app.answer = () => plain("no", {}, status);
-    assert.deepEqual(await box.deliver(HI), status > 500 ? retry(10) : DONE);
+    assert.deepEqual(await outcome(box, HI), status > 500 ? retry(10) : GIVEN_UP);
   }
   assert.deepEqual(bodies(box.submitted), [SORRY, SORRY]);
+});
+
+Deno.test("the note for the history names who was called and how that went, and no secret", async () => {
+  await using app = application();
+  const host = app.url.slice("http://".length), nobody = `127.0.0.1:${freePort()}`;
+  await using box = await smsbox(
+    calling(`http://me:sesame@${host}/?token=sesame&text=%a`, "up") +
+      calling(`http://me:sesame@${nobody}/?a=b`, "down") +
+      calling(`http://me:ses/ame@${host}/`, "broken") + service("keyword = weather\ntext = rain"),
+  );
+  const take = (text) => box.deliver({ body: gsm(text) });
+  assert.deepEqual(await take("up secret"), { ...DONE, note: `${host} answered 200` });
+  assert.match((await take("down")).note, new RegExp(`^${nobody}: [^/]*refused[^/]*$`));
+  assert.deepEqual(await take("broken"), { ...GIVEN_UP, note: "the application: the URL has no valid host and port" });
+  assert.deepEqual(await take("weather"), { ...DONE, note: "service weather" });
+  assert.deepEqual(await take("other"), { ...GIVEN_UP, note: "no service takes it" });
+  const report = { ...HI, kind: "report", type: 1 };
+  assert.deepEqual(await box.deliver(report), DONE);
+  app.answer = () => plain("no", {}, 404);
+  assert.deepEqual(await box.deliver({ ...report, dlrUrl: app.url }), { ...GIVEN_UP, note: `${host} answered 404` });
 });
 
 Deno.test("a call that times out is tried again", async () => {
   await using app = application();
   app.answer = app.hang;
   await using box = await smsbox(calling(app.url), { lines: "http-timeout = 0.1" });
-  assert.deepEqual(await box.deliver(HI), retry(10));
+  assert.deepEqual(await outcome(box, HI), retry(10));
 });
 
 Deno.test("http-request-retry repeats any failure that many times, evenly spaced", async () => {
@@ -47,22 +69,22 @@ Deno.test("http-request-retry repeats any failure that many times, evenly spaced
   await using box = await smsbox(calling(app.url), { lines: "http-request-retry = 2\nhttp-queue-delay = 3" });
   await using never = await smsbox(calling(app.url), { lines: "http-request-retry = 0" });
   app.answer = () => plain("no", {}, 404);
-  assert.deepEqual(await Promise.all([0, 1, 2].map((failures) => box.deliver(HI, failures))), [
+  assert.deepEqual(await Promise.all([0, 1, 2].map((failures) => outcome(box, HI, failures))), [
     retry(3),
     retry(3),
-    DONE,
+    GIVEN_UP,
   ]);
   app.answer = () => plain("no", {}, 503);
-  assert.deepEqual(await never.deliver(HI), DONE);
+  assert.deepEqual(await outcome(never, HI), GIVEN_UP);
   app.answer = () => plain(null, {}, 204);
-  assert.deepEqual(await box.deliver({ ...HI, kind: "report", type: 1, dlrUrl: app.url }), DONE);
+  assert.deepEqual(await outcome(box, { ...HI, kind: "report", type: 1, dlrUrl: app.url }), DONE);
 });
 
 Deno.test("a reply that is not taken is offered again, without a second call to the application", async () => {
   await using app = application();
   await using box = await smsbox(calling(app.url));
   box.accept = () => box.submitted.length < 3 ? "later" : "queued";
-  assert.deepEqual(await box.deliver(HI), DONE);
+  assert.deepEqual(await outcome(box, HI), DONE);
   assert.deepEqual([box.submitted.length, app.requests.length], [3, 1]);
 });
 
@@ -72,7 +94,7 @@ Deno.test("a hanging application gets half the slots, and others go on", async (
   const released = Promise.withResolvers();
   stuck.answer = () => released.promise.then(() => plain("late"));
   await using box = await smsbox(calling(stuck.url) + calling(app.url, "ok"), { lines: "max-pending-requests = 4" });
-  const results = [1, 2, 3, 4].map(() => box.deliver(HI));
+  const results = [1, 2, 3, 4].map(() => outcome(box, HI));
   assert.equal(await box.replyTo("ok"), "ok");
   assert.deepEqual(await Promise.all(results.slice(2)), [BUSY, BUSY]);
   released.resolve();
@@ -97,11 +119,11 @@ Deno.test("stopping lets a quick call finish, gives back the rest, and then clos
   const released = Promise.withResolvers();
   app.answer = ({ target }) => target === "/quick" ? released.promise : app.hang();
   const box = await smsbox(calling(`${app.url}/%k`) + service("keyword = run\nexec = sleep 60"));
-  const results = ["quick", "stuck", "run"].map(async (text) => [await box.deliver({ body: gsm(text) }), box.closed]);
+  const results = ["quick", "stuck", "run"].map(async (text) => [await outcome(box, { body: gsm(text) }), box.closed]);
   await until(() => app.requests.length === 2);
   const stopped = box.stop();
   released.resolve(plain("ok"));
-  assert.deepEqual(await box.deliver(HI), BUSY);
+  assert.deepEqual(await outcome(box, HI), BUSY);
   assert.deepEqual(await Promise.all(results), [[DONE, false], [BUSY, false], [BUSY, false]]);
   await stopped;
   assert.deepEqual([box.closed, bodies(box.submitted)], [true, [gsm("ok")]]);

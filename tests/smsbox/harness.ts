@@ -34,10 +34,12 @@ export async function smsbox(groups, { lines = "", core = "", port = freePort(),
       `group = smsbox\nsendsms-port = ${port}\nsendsms-interface = 127.0.0.1\n${lines}\n\n${groups}`,
   );
   const it = { port, log: recordingLog(), submitted: [], accept: () => "accepted", closed: false, dismissals: [] };
+  it.order = ({ messages }) => (it.submitted.push(...messages), Promise.resolve({ status: "taken" }));
   const openLink = (box) => {
     it.box = box;
     return {
       submit: (message) => (it.submitted.push(message), Promise.resolve(it.accept(message))),
+      desk: { order: (order) => it.order(order) },
       close: () => Promise.resolve(void (it.closed = true)),
     };
   };
@@ -52,7 +54,12 @@ export async function smsbox(groups, { lines = "", core = "", port = freePort(),
   /** Gives the answer, and the messages that the request caused. */
   async function request(target, init) {
     const before = it.submitted.length, response = await fetch(`http://127.0.0.1:${port}${target}`, init);
-    return { answer: `${response.status} ${await response.text()}`, sent: it.submitted.slice(before) };
+    const ids = response.headers.get("x-kannel-message-id")?.split(",");
+    return {
+      answer: `${response.status} ${await response.text()}`,
+      sent: it.submitted.slice(before),
+      ...ids && { ids },
+    };
   }
   const deliver = (fields, failures = 0) =>
     it.box.deliver(

@@ -131,6 +131,7 @@ Deno.test("the security method and its MAC go in the content type, but userpinma
   const response = await fetch(`http://127.0.0.1:${it.port}${target({ ...OMA, sec: "userpinmac" })}`);
   assert.equal(`${response.status} ${await response.text()}`, ACCEPTED);
   const [, key, check] = /^(\d{5})(\d{5})$/.exec(response.headers.get("x-kannel-pin")), message = it.submitted.at(-1);
+  assert.equal(response.headers.get("x-kannel-message-id"), message.id);
   const digest = createHmac("sha1", key).update(documentOf(message)).digest();
   assert.equal(check, digest.subarray(0, 5).map((byte) => byte % 10).join(""));
   assert.match(message.body.data.toHex(), /^01060403b69183030b/);

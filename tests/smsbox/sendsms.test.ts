@@ -26,8 +26,24 @@ Deno.test("every parameter reaches the message", async () => {
   assert.deepEqual(message, {
     ...{ kind: "outgoing", from: "4444", to: "15550001", service: "billing", smscId: "op", mclass: 1, mwi: 2 },
     ...{ compress: true, pid: 127, altDcs: false, dlrMask: 31, dlrUrl: "https://app/%d", rpi: true, account: "acme" },
-    ...{ binfo: "T1", priority: 3, metaData: "?smpp?a=1" },
+    ...{ binfo: "T1", priority: 3, metaData: "?smpp?a=1", user: "u" },
   });
+});
+
+Deno.test("a 202 names its messages in a header, up to fifty of them", async () => {
+  const idsOf = ({ sent }) => sent.map(({ id }) => id);
+  for (const lines of ["", "immediate-sendsms-reply = yes"]) {
+    await using box = await smsbox(user("max-messages = 2"), { lines });
+    const one = await box.send(TO), four = await box.send(`from=4&to=1+2&text=${"a".repeat(200)}`);
+    assert.deepEqual([one.ids, four.ids, four.ids.length], [idsOf(one), idsOf(four), 4]);
+    const many = await box.send(`from=4&to=${Array.from({ length: 60 }, (_, i) => i).join("+")}`);
+    assert.deepEqual(many.ids, idsOf(many).slice(0, 50));
+  }
+  await using box = await smsbox(user());
+  for (const [acceptance, count] of [["queued", 1], ["refused", undefined], ["later", undefined]]) {
+    box.accept = () => acceptance;
+    assert.equal((await box.send(TO)).ids?.length, count);
+  }
 });
 
 Deno.test("bad parameters are refused in Kannel's words, and nothing is sent", async () => {
