@@ -8,7 +8,9 @@ for (const theirs of ["bearerbox", "smsbox"]) {
   testWith([theirs], `messages and reports cross between our box and Debian's ${theirs}`, async (programs) => {
     await using it = await scene();
     const operator = await it.operator();
-    it.configure({ groups: [operator.group()] });
+    // With a name, a user's messages carry a field that Kannel does not know.
+    const named = "group = sendsms-user\nusername = named\npassword = p\nname = Shop";
+    it.configure({ groups: [operator.group(), named] });
     for (const role of ["bearerbox", "smsbox"]) {
       await it.start(role, role === theirs ? { program: [programs[role]] } : {});
     }
@@ -25,6 +27,9 @@ for (const theirs of ["bearerbox", "smsbox"]) {
     await operator.deliver("£5 @ home", { data_coding: 0 });
     await until(() => it.app.requests.length === 2);
     assert.deepEqual([it.reported(), it.calls("/mo")[0].text], [["1"], "£5 @ home"]);
+    await (await fetch(`http://127.0.0.1:${it.ports.sendsms}/cgi-bin/sendsms?username=named&password=p&to=1&text=last`))
+      .text();
+    await until(() => operator.texts().includes("last"));
   });
 }
 

@@ -54,7 +54,9 @@ Deno.test("a frame that is cut short gives a decode error", async () => {
 });
 
 Deno.test("each delivery result crosses as an ack", () => {
-  for (const result of [{ status: "done" }, { status: "busy" }, { status: "retry", afterMs: 1500 }]) {
+  const done = [{ givenUp: false, note: undefined }, { givenUp: true, note: "é answered 404" }];
+  const others = [{ status: "busy" }, { status: "retry", afterMs: 1500, note: "refused" }];
+  for (const result of [...done.map((fields) => ({ status: "done", ...fields })), ...others]) {
     assert.deepEqual(deliveryOfAck(decodeBoxFrame(encodeBoxFrame(ackOfDelivery(crypto.randomUUID(), result)))), result);
   }
 });

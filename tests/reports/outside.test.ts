@@ -2,6 +2,7 @@
 import assert from "node:assert/strict";
 import { Peers } from "../../src/boxes/bearerbox/peers.ts";
 import { ReceiptMatcher } from "../../src/boxes/bearerbox/receipts.ts";
+import { Recorder } from "../../src/boxes/bearerbox/recorder.ts";
 import { parseConfig } from "../../src/config/load.ts";
 import { LinkNames } from "../../src/store/reports/link-names.ts";
 import { withReportTable } from "../../src/store/reports/open.ts";
@@ -148,9 +149,10 @@ testWithTable("in an outage a new receipt is turned away, and an acknowledged on
   await assert.rejects(store.pending.find("1"), /down/);
 
   const reported = [], reporter = { report: ({ dlrUrl }) => (reported.push(dlrUrl), []) };
-  const context = { store, log: it.log, links: { all: [] }, peers: new Peers(undefined) };
+  const recorder = new Recorder({ history: false }, store.history);
+  const context = { store, recorder, log: it.log, links: { all: [] }, peers: new Peers(undefined) };
   const matcher = new ReceiptMatcher(context, reporter);
-  await store.commit([store.receipts.add({ foreignId: "1", operators: ["op"], type: 1 }, { lane: "early" })]);
+  await store.commit([store.receipts.add({ foreignId: "1", operators: ["op"], type: 1, text: "" }, { lane: "early" })]);
   await until(() => lookups > 1);
   assert.deepEqual([reported, store.receipts.size], [[], 1]);
   it.around = (_name, call) => call();

@@ -136,6 +136,56 @@ const CASES = {
     await store.commit([parts.removeAll("a"), parts.add("a", 2, { n: 3 })]);
     assert.deepEqual(await parts.find("a"), new Map([[2, { n: 3 }]]));
   },
+
+  async "a job is found by its id, and lanes are counted, wherever they are in a long queue"(open) {
+    await using store = await open();
+    const queue = store.outgoing, decoy = { id: "decoy", text: '"id":"m10400"' };
+    const items = Array.from({ length: 10_500 }, (_, n) => n ? { id: `m${n}` } : decoy);
+    await store.commit(items.map((item, n) => queue.add(item, { lane: n % 3 ? "a" : "b" })));
+    await store.commit([queue.requeue((await takeSome(queue, "a", 1))[0], 60_000)]);
+    assert.deepEqual([(await queue.find("m10400")).item, await queue.find("m")], [{ id: "m10400" }, undefined]);
+    assert.deepEqual((await queue.lanes()).toSorted((a, b) => a.size - b.size), [
+      { lane: "b", size: 3500, oldest: decoy },
+      { lane: "a", size: 7000, oldest: { id: "m1" } },
+    ]);
+  },
+
+  async "the history gives the lines that hold a text, newest first, and loses its oldest to each limit"(open) {
+    const lines = Array.from({ length: 15_000 }, (_, n) => `é${n % 7} #${n}# ${"x".repeat(200)}`);
+    {
+      await using store = await open();
+      for (let n = 0; n < lines.length; n += 300) {
+        await store.commit(lines.slice(n, n + 300).map((line) => store.history.append(line)));
+      }
+    }
+    await using store = await open();
+    const search = (text) => Array.fromAsync(store.history.search(text)), ageMs = 60_000;
+    assert.deepEqual(await search("é3"), lines.filter((_, n) => n % 7 === 3).reverse());
+    assert.deepEqual([await search("#0#"), await search("%"), await search("_")], [[lines[0]], [], []]);
+
+    await store.history.trim({ ageMs, bytes: 1_000_000 });
+    const kept = await search(""), bytes = kept.join("\n").length;
+    assert.deepEqual(kept, lines.slice(-kept.length).reverse());
+    assert.ok(bytes > 800_000 && bytes <= 1_000_000, `${bytes} bytes`);
+    await sleep(20);
+    await store.history.trim({ ageMs: 10, bytes: 1_000_000 });
+    assert.deepEqual(await search(""), []);
+
+    await store.commit([store.history.append("last")]);
+    await store.history.trim({ ageMs, bytes: 0 });
+    assert.deepEqual(await search(""), []);
+  },
+
+  async "an order is remembered until it is too old"(open) {
+    await using store = await open();
+    store.record([store.orders.add("a", '"é"')]);
+    assert.deepEqual([await store.orders.get("a"), await store.orders.get("b")], ['"é"', undefined]);
+    await store.orders.expire(60_000);
+    assert.equal(await store.orders.get("a"), '"é"');
+    await sleep(5);
+    await store.orders.expire(1);
+    assert.equal(await store.orders.get("a"), undefined);
+  },
 };
 
 /** `openNamed` gives the same store for the same name. */

@@ -1,4 +1,5 @@
 // Carries the journal's entries to the table, a batch at a time. A batch that is carried twice does no harm.
+import { createHash } from "node:crypto";
 import { FloodLog } from "../../io/flood-log.ts";
 import type { Log } from "../../io/log.ts";
 import { ReportType } from "../../protocols/sms/message.ts";
@@ -37,8 +38,9 @@ export class Mover {
     for (const smsc of JSON.parse(await store.notes.get(SMSCS_NOTE) ?? "[]")) links.learn(smsc);
   }
 
+  /** The table has no column for it, so a digest may stand in. The key itself holds a URL, perhaps with a secret. */
   messageIdOf(key: string): string {
-    return this.#messageIds.get(key) ?? key;
+    return this.#messageIds.get(key) ?? createHash("sha1").update(key).digest("hex");
   }
 
   async nextBatch(): Promise<{ entries: Entry[]; isLast: boolean }> {
