@@ -16,7 +16,7 @@ import type { Link } from "./link.ts";
 const MAX_DETAIL_LENGTH = 300;
 const MEGABYTE = 1024 * 1024;
 /** An SMPP receipt quotes the start of the message, which may be a one-time code. */
-const QUOTED_TEXT = /\s*\btext:.*/is;
+const QUOTED_TEXT = /te?xt\s*:.*/is;
 
 const NOTHING: Edit = { write() {} };
 const TYPE_NAMES = new Map<number, string>(Object.entries(ReportType).map(([name, type]) => [type, name]));
@@ -44,7 +44,7 @@ export class Recorder {
   }
 
   receipt({ id, to }: About & { to: string }, { type, text, foreignId }: Receipt, link: string): Edit {
-    const detail = brief(this.core["history-text"] ? text : text.replace(QUOTED_TEXT, ""));
+    const detail = brief(this.core["history-text"] ? text : text.replace(QUOTED_TEXT, "").trimEnd());
     const status = TYPE_NAMES.get(type);
     return this.#note({ id, at: Date.now(), event: "receipt", link, foreignId, to, status, detail });
   }
