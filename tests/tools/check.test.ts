@@ -60,7 +60,7 @@ Deno.test("risks are warned of", () =>
   assertRemarks(
     "warnings",
     `group = core << no store-location
-    admin-port = 13000 << open to everyone
+    admin-port = 13000 << open to everyone << no status-password
     admin-password = foobar << sample password
     smsbox-port = 13001 << open to everyone
     box-allow-ip = 127.0.0.1 << keeps nobody out
@@ -130,3 +130,12 @@ Deno.test("a store in a database needs no store-location", async () => {
     assert.deepEqual(warnings.filter((warning) => /store-location/.test(warning)), []);
   }
 });
+
+Deno.test("keys that a JSON access log leaves without effect are named", () =>
+  assertRemarks(
+    "warnings",
+    `${CORE}access-log-json = yes << without access-log
+    access-log-format = %l << no effect with access-log-json
+
+    ${LINK}`,
+  ));

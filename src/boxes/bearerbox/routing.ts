@@ -51,7 +51,7 @@ export class Router<Link extends { config: SmscConfig }> {
     const here = Map.groupBy(links, (link) => describeRules(rulesOf(link.config)));
     const descriptions = [...new Set([...here.keys(), ...elsewhere.keys()])].sort();
     this.#groups = descriptions.map((rules) => {
-      const links = here.get(rules) ?? [], keys = elsewhere.get(rules) ?? rulesOf(links[0].config);
+      const links = here.get(rules) ?? [], keys = links.length ? rulesOf(links[0].config) : elsewhere.get(rules)!;
       return { rules, keys, links, judge: compileRules(keys) };
     });
     this.#edition = `${fingerprint(descriptions.join("\n"))}:`;

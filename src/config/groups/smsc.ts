@@ -1,5 +1,6 @@
 // The `smsc` group: the keys that every link has, and those of each type.
-import { custom, decimal, flag, integer, list, regex, seconds, splitList, text, type Values } from "../keys.ts";
+import { custom, decimal, flag, integer, type Key, list, seconds, splitList, text, type Values } from "../keys.ts";
+import { compilePosixRegex } from "../posix-regex.ts";
 import { logKeys, unifiedPrefix } from "./shared.ts";
 import { atKeys } from "./smsc-at.ts";
 import { cimd2Keys, cimdKeys } from "./smsc-cimd.ts";
@@ -10,6 +11,10 @@ import { oisdKeys, oisKeys } from "./smsc-ois.ts";
 import { fakeKeys, loopbackKeys } from "./smsc-simulated.ts";
 import { smasiKeys } from "./smsc-smasi.ts";
 import { smppKeys } from "./smsc-smpp.ts";
+
+/** It remembers how it was `written`, for explaining a route. */
+const regex = (about: string): Key<RegExp | undefined> =>
+  custom("regex", about, (value) => Object.defineProperty(compilePosixRegex(value), "written", { value }));
 
 export const commonSmscKeys = {
   "smsc-id": text("Names the link in routing, logs and reports. Links may share one. Case does not matter."),

@@ -110,7 +110,7 @@ export async function overviewOf(
     node: store.cluster?.node ?? null,
     state: state.takesIn && inbox.isFull ? "full" : state.mode,
     uptime_seconds: secondsSince(startedAt),
-    store: { durable: isDurable(store), failing: Boolean(store.isFailing) },
+    store: { durable: isDurable(store), failing: store.isFailing },
     ...trafficOf(messages.traffic),
     queues: { outgoing: queueOf(backlog.outgoing), incoming: queueOf(backlog.inbound), counted: !!counted },
     pending_reports: store.pending.size,

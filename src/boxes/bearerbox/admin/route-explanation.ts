@@ -105,7 +105,7 @@ function reasonAbout(
 ): Reasoning {
   const deciding = Object.entries(all).filter(([name]) => key && name.startsWith(key));
   const rules = Object.fromEntries(
-    deciding.map(([name, rule]) => [name, "source" in rule ? rule.source : rule.join(";")]),
+    deciding.map(([name, rule]) => [name, textOf(rule)]),
   );
   const quoted = Object.entries(rules).map(([name, value]) => `${name} = ${value}`).join(", ");
   if (fit !== "unfit") {
@@ -117,6 +117,11 @@ function reasonAbout(
     ? `The message has no smsc, and the link has ${quoted}.`
     : `${subject} ${key!.startsWith("allowed") ? "does not match" : "matches"} ${quoted}.`;
   return { verdict: "ruled_out", reason, rules };
+}
+
+/** Another node's regex is known only as it was translated. */
+function textOf(rule: string[] | RegExp & { written?: string }): string {
+  return Array.isArray(rule) ? rule.join(";") : rule.written ?? rule.source;
 }
 
 function closedDoor({ core, state, store }: Context): Outcome | undefined {
