@@ -19,13 +19,13 @@ for (const roles of [["run"], ["bearerbox", "smsbox"]]) {
       await body(it, apiClient(it.ports.sendsms, "shop:p"), apiClient(it.ports.sendsms, "u:p"));
     });
 
-  async function start(it, link, parts = {}) {
+  const start = async (it, link, parts = {}) => {
     it.configure({ groups: [link, SHOP], ...parts });
     const processes = [];
     for (const role of roles) processes.push(await it.start(role));
     await hasSmsbox(it);
     return processes;
-  }
+  };
 
   test("a message is followed from the request to its signed callback", async (it, shop, other) => {
     const operator = await it.operator();
