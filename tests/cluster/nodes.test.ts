@@ -1,5 +1,6 @@
 import assert from "node:assert/strict";
 import { Buffer } from "node:buffer";
+import { apiClient } from "../api/client.ts";
 import { sleep, until } from "../support/basics.ts";
 import { scene } from "../support/gateway.ts";
 import { startPostgres, testWithPostgres } from "../support/postgres.ts";
@@ -22,6 +23,19 @@ testWithPostgres("three nodes act as one gateway", async (context) => {
   const receivers = (operator) => operator.submits().map((pdu) => pdu.destination_addr);
   await until(async () => await server.psql(`SELECT count(*) FROM kannel_nodes WHERE profile ~ '"isUp":true'`) === "3");
   await sleep(1200);
+
+  await context.step("an Idempotency-Key and a message's history hold across nodes", async () => {
+    const [first, ...others] = [a, b, c].map((node) => apiClient(node.ports.sendsms, "u:p"));
+    const post = (api) => api.post({ to: "79", text: "once" }, { "idempotency-key": "k" });
+    await c.admin("suspend");
+    const replies = await Promise.all([first, ...others, ...others].map(post)), { id } = replies[0].body;
+    assert.deepEqual(replies.map(({ body }) => body.id), replies.map(() => id));
+    assert.equal(await server.psql("SELECT count(*) FROM kannel_jobs"), "1");
+    assert.equal((await others[0].cancel(id)).body.state, "cancelled");
+    assert.deepEqual((await first.get(id)).body.timeline.map(({ event }) => event), ["accepted", "cancelled"]);
+    await c.admin("resume");
+    await sleep(1200);
+  });
 
   await context.step("a link on one node serves all, and a preference holds across nodes", async () => {
     for (const [i, node] of [a, b, c].entries()) {

@@ -3,6 +3,7 @@ import type { Job, QueuedOutgoing } from "../../store/store.ts";
 import type { Context } from "./context.ts";
 import type { Link } from "./link.ts";
 import { isUp } from "./outbox.ts";
+import { carriersOf } from "./routing.ts";
 import type { Sender } from "./sender.ts";
 
 /** The most messages that are handled before the store is let catch up. */
@@ -55,9 +56,7 @@ export class Dispatcher {
   /** The links of this node that carry a lane's messages at present. */
   #carriers(lane: string): Link[] {
     const { links, peers } = this.context, route = links.router.routeOfLane(lane);
-    if (!route) return [];
-    const hasPreferred = route.preferred.some(isUp) || peers.isUp(route.rules.preferred);
-    return (hasPreferred ? route.preferred : route.others).filter(isUp);
+    return route ? carriersOf(route, isUp, peers) : [];
   }
 
   /** The least loaded; equals take turns. */

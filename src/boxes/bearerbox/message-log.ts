@@ -24,7 +24,7 @@ const wordsOf = (entry: Entry): string[] => textOf(entry).split(/\s+/).filter(Bo
 const ESCAPES: Record<string, Escape> = {
   "%": () => "%",
   l: ({ event }) => event,
-  i: ({ link, message }) => link ? link.id ?? link.name : message.smscId,
+  i: ({ link, message }) => link?.shortName ?? message.smscId,
   I: ({ message }) => message.id,
   F: ({ message }) => message.foreignId,
   n: ({ message }) => message.service,
@@ -112,7 +112,7 @@ function membersOf(event: string, message: Message, link: Link | undefined): obj
   return {
     event,
     id,
-    link: link && (link.id ?? link.name),
+    link: link?.shortName,
     smsc: message.smscId,
     operator_id: message.foreignId,
     from,

@@ -2,6 +2,7 @@
 import type { Context } from "./context.ts";
 import type { Link } from "./link.ts";
 import { isUp } from "./outbox.ts";
+import { carriersOf } from "./routing.ts";
 
 export interface Waiter {
   to: string;
@@ -12,7 +13,9 @@ export interface Waiter {
 }
 
 export function whyWaiting({ core, state, links, peers }: Context, waiter: Waiter): string {
-  const { preferred, others, rules, exists } = links.router.routeOf(waiter), fitting = [...preferred, ...others];
+  const route = links.router.routeOf(waiter),
+    { preferred, others, rules, exists } = route,
+    fitting = [...preferred, ...others];
   if (waiter.deferredUntil !== undefined && waiter.deferredUntil > Date.now()) {
     if (!fitting.some((link) => link.driver.canDefer)) {
       return `It is deferred until ${new Date(waiter.deferredUntil).toISOString()}.`;
@@ -21,7 +24,7 @@ export function whyWaiting({ core, state, links, peers }: Context, waiter: Waite
   if (!exists) return "No link fits it any more. It stays queued until one is added.";
 
   const isUpElsewhere = peers.isUp(rules.preferred) || peers.isUp(rules.others);
-  const carriers = (preferred.some(isUp) ? preferred : others).filter(isUp);
+  const carriers = carriersOf(route, isUp, peers);
   if (!isUpElsewhere) {
     if (!state.passesOn) return `The gateway is ${state.mode === "shutdown" ? "shutting down" : "suspended"}.`;
     if (!fitting.length) return "The links that may carry it are on other nodes, and down.";

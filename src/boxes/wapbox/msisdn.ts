@@ -4,7 +4,7 @@ import { MSISDN_HEADER, type WapUserMapConfig } from "../../config/groups/wapbox
 import type { Log } from "../../io/log.ts";
 import type { PasswordGuard } from "../../io/password-guard.ts";
 import { isSameSecret } from "../../io/secrets.ts";
-import { decodeLeniently } from "../../protocols/charset.ts";
+import { basicCredentials } from "../../protocols/http/authorization.ts";
 import { urlDecodeText, urlEncode } from "../../protocols/url-encoding.ts";
 import { skeleton } from "./headers.ts";
 import type { Destination } from "./url-map.ts";
@@ -54,16 +54,5 @@ export class Provisioning {
       return ![name, ...name.split(/[[\0]/, 2)].some((reading) => this.#parameterNames.has(skeleton(reading)));
     });
     return url.slice(0, mark) + (kept.length ? `?${kept.join("").slice(1)}` : "");
-  }
-}
-
-export function basicCredentials(header: string): { username: string; password: string } | undefined {
-  try {
-    const text = decodeLeniently(Uint8Array.fromBase64(/^basic +(.*)/i.exec(header)?.[1] ?? ""));
-    const colon = text.indexOf(":");
-    return colon < 0 ? undefined : { username: text.slice(0, colon), password: text.slice(colon + 1) };
-  } catch {
-    // It is not base64.
-    return undefined;
   }
 }

@@ -54,7 +54,10 @@ export function kannel(account: Account, { dlrUrl, noSender, noCoding, inHex }: 
 function reportParameters(part: Outgoing, ourUrl: string | undefined): Parameters {
   // We make the report of acceptance ourselves, and it must not come twice.
   const mask = (part.dlrMask ?? 0) & ~ReportType.accepted;
-  if (!ourUrl) return mask ? { "dlr-url": part.dlrUrl, "dlr-mask": mask } : {};
+  // The other gateway would refuse a message with what is no URL, such as a callback of the JSON API.
+  if (!ourUrl) {
+    return mask && /^(https?:|$)/i.test(part.dlrUrl ?? "") ? { "dlr-url": part.dlrUrl, "dlr-mask": mask } : {};
+  }
   if (!wantsReport(part, RECEIPT_TYPES)) return {};
   return { "dlr-url": `${withQuery(ourUrl, { "dlr-mid": part.id })}&dlr-mask=%d`, "dlr-mask": mask };
 }

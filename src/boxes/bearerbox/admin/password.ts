@@ -2,17 +2,11 @@
 import type { Call } from "../../../io/http/server.ts";
 import { latin1Bytes } from "../../../protocols/bytes.ts";
 import { decodeLeniently } from "../../../protocols/charset.ts";
+import { basicCredentials } from "../../../protocols/http/authorization.ts";
 
 /** From `?password=`, or else from Bearer or Basic authorization with any user name. Empty if there is none. */
 export function passwordOf({ query, request }: Call): string {
-  const [, scheme, credentials] = /^(basic|bearer) +(.+)/i.exec(request.headers.get("authorization") ?? "") ?? [];
-  const inQuery = query.text("password");
-  if (inQuery !== undefined || !scheme) return inQuery ?? "";
-  if (scheme.toLowerCase() === "bearer") return decodeLeniently(latin1Bytes(credentials));
-  try {
-    return /:(.*)/s.exec(decodeLeniently(Uint8Array.fromBase64(credentials)))?.[1] ?? "";
-  } catch {
-    // It is not base64.
-    return "";
-  }
+  const header = request.headers.get("authorization"), token = /^bearer +(.+)/i.exec(header ?? "")?.[1];
+  const inHeader = token ? decodeLeniently(latin1Bytes(token)) : basicCredentials(header)?.password;
+  return query.text("password") ?? inHeader ?? "";
 }

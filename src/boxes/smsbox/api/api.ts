@@ -2,7 +2,7 @@
 import { FloodLog } from "../../../io/flood-log.ts";
 import type { Call } from "../../../io/http/call.ts";
 import { describeError } from "../../../io/log.ts";
-import { utf8Text } from "../../../protocols/bytes.ts";
+import { basicCredentials } from "../../../protocols/http/authorization.ts";
 import { DeskUnavailable } from "../../link/desk.ts";
 import type { Context } from "../context.ts";
 import type { Account, Accounts } from "../sendsms/accounts.ts";
@@ -76,7 +76,7 @@ export class Api {
   }
 
   async #accountOf(call: Call): Promise<Account> {
-    const given = credentialsOf(call);
+    const given = basicCredentials(call.request.headers.get("authorization"));
     // Many clients first ask with none, which is no guess at a password.
     if (!given) throw new Problem("unauthorized", "Give a sendsms user's name and password by Basic authentication.");
     const account = await this.accounts.authorise(given.username, given.password, call);
@@ -95,11 +95,4 @@ export class Api {
     this.#faults.write(`A request to the JSON API failed: ${describeError(error)}`);
     return new Problem("internal", "The gateway failed. Its log has the cause.");
   }
-}
-
-function credentialsOf({ request }: Call): { username: string; password: string } | undefined {
-  const base64 = /^basic +((?:[a-z\d+/]{4})*(?:[a-z\d+/]{2}==|[a-z\d+/]{3}=)?)$/i
-    .exec(request.headers.get("authorization") ?? "")?.[1];
-  const [username, ...password] = utf8Text(Uint8Array.fromBase64(base64 ?? "")).split(":");
-  return password.length ? { username, password: password.join(":") } : undefined;
 }

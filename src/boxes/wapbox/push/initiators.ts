@@ -6,7 +6,7 @@ import type { Call } from "../../../io/http/call.ts";
 import type { HttpClient } from "../../../io/http/client.ts";
 import { isSameSecret } from "../../../io/secrets.ts";
 import { loadLists, prefixMatcher } from "../../number-rules.ts";
-import { basicCredentials } from "../msisdn.ts";
+import { basicCredentials } from "../../../protocols/http/authorization.ts";
 import type { Context } from "./context.ts";
 
 export interface Initiator {
@@ -58,7 +58,7 @@ export class Initiators {
     // A connection may be older than the lists.
     if (!this.admits(address)) return "denied";
     if (this.settings["trusted-pi"]) return TRUSTED;
-    const { username, password } = basicCredentials(request.headers.get("authorization") ?? "") ??
+    const { username, password } = basicCredentials(request.headers.get("authorization")) ??
       { username: query.text("username"), password: query.text("password") };
     // Many clients wait to be asked.
     if (username === undefined) return "wrong";
