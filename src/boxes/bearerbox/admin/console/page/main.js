@@ -9,13 +9,15 @@ import { refreshSend, watchSend } from "./send.js";
 import { capital, clock } from "./words.js";
 
 const POLL_MS = 2000;
+/** A search may read the whole history, so it is repeated only after this many times as long as it took. */
+const REST_FACTOR = 10;
 const VIEWS = { overview: refreshQueue, messages: refreshSearch, send: refreshSend };
 /** Carries the reason for a sign-out over the reload. */
 const FAREWELL = "farewell";
 
 /** @type {Answers["session"] | undefined} */
 let session;
-let timer = 0, heardAt = 0, isPolling = false, isWanted = false;
+let timer = 0, heardAt = 0, viewDueAt = 0, isPolling = false, isWanted = false;
 
 function currentView() {
   const name = location.hash.slice(1);
@@ -47,7 +49,16 @@ async function refresh() {
     layOut();
   }
   showOverview(overview, session.role === "admin");
+  const began = performance.now();
+  if (began < viewDueAt) return;
   await VIEWS[currentView()](overview);
+  if (!isWanted) viewDueAt = began + (performance.now() - began) * REST_FACTOR;
+}
+
+/** For when the user has done something. */
+function hurry() {
+  viewDueAt = 0;
+  poll();
 }
 
 /** Refreshes now, or as soon as the round under way has ended. */
@@ -95,9 +106,9 @@ onSubmit("sign-in", async () => {
   /** @type {HTMLElement | null} */ (document.querySelector("[aria-current]"))?.focus();
 });
 byId("sign-out").addEventListener("click", () => ask("sign-out").catch(() => {}).then(() => leave("")));
-addEventListener("hashchange", () => (layOut(), poll()));
+addEventListener("hashchange", () => (layOut(), hurry()));
 document.addEventListener("visibilitychange", poll);
-for (const watch of [watchCommands, watchSearch, watchSend]) watch(poll);
+for (const watch of [watchCommands, watchSearch, watchSend]) watch(hurry);
 
 patch(byId("sign-in-error"), sessionStorage.getItem(FAREWELL));
 sessionStorage.removeItem(FAREWELL);

@@ -4,7 +4,7 @@
 /** @import { Preview } from "../test-send.ts" */
 import { ask, explain, Failure } from "./api.js";
 import { byId, h, onSubmit, patch, say } from "./dom.js";
-import { TraceList } from "./traces.js";
+import { GONE, TraceList } from "./traces.js";
 import { count, ENCODINGS } from "./words.js";
 
 const form = /** @type {HTMLFormElement} */ (byId("test")), sent = new TraceList(byId("sent"));
@@ -19,7 +19,8 @@ export async function refreshSend({ links }) {
   if (!sentId) return;
   const traces = await ask("search", { query: sentId });
   sent.show(traces, true);
-  byId("sent-card").hidden = !traces.length;
+  patch(byId("untraced"), !traces.length && GONE);
+  byId("sent-card").hidden = false;
 }
 
 /** One request at a time, and another if the form has changed meanwhile. */

@@ -5,6 +5,8 @@ import { ask } from "./api.js";
 import { badge, h, patch } from "./dom.js";
 import { capital, clock, ENCODINGS } from "./words.js";
 
+/** @typedef {Omit<Trace, "state"> & { state: keyof typeof TONES }} Row */
+
 const TONES = {
   queued: "wait",
   sent: "good",
@@ -13,13 +15,15 @@ const TONES = {
   failed: "bad",
   expired: "bad",
   cancelled: "off",
+  gone: "off",
 };
 /** @type {Record<string, string>} */
 const EVENTS = { attempt: "Attempt failed", callback: "Call to the application" };
 const MAX_HELD = 5;
+export const GONE = "It has left the queue, and the history does not have it.";
 
 export class TraceList {
-  /** @type {Trace[]} */
+  /** @type {Row[]} */
   #shown = [];
 
   /** @param {HTMLElement} element */
@@ -27,20 +31,21 @@ export class TraceList {
     this.element = element;
   }
 
-  /** @param {Trace[]} traces */
+  /** @param {Row[]} traces */
   show(traces, isOpen = false) {
     this.#shown = traces;
     patch(this.element, traces.map((trace) => traceRow(trace, isOpen)));
   }
 
   /** Like `show`, but a message that is being read stays, though it has dropped off the list.
-   * @param {Trace[]} traces */
+   * @param {Row[]} traces */
   async refresh(traces, isOpen = false) {
     const before = this.#shown, rows = [...this.element.children];
     const held = before.filter(({ id }, i) => isInUse(rows[i]) && !traces.some((trace) => trace.id === id));
     const merged = [...traces];
     for (const old of held.slice(0, MAX_HELD)) {
-      const [trace = old] = await ask("search", { query: old.id });
+      const [found] = await ask("search", { query: old.id });
+      const trace = found ?? { ...old, state: "gone", waiting: GONE };
       // Above what followed it before, so that no row has to move.
       const next = before.slice(before.indexOf(old)).map(({ id }) => merged.findIndex((each) => each.id === id));
       merged.splice(next.find((place) => place >= 0) ?? merged.length, 0, trace);
@@ -55,7 +60,7 @@ function isInUse(row) {
   return row.matches("[open], :focus-within") || selection?.type === "Range" && selection.containsNode(row, true);
 }
 
-/** @param {Trace} trace @param {boolean} isOpen */
+/** @param {Row} trace @param {boolean} isOpen */
 function traceRow({ id, state, waiting, from, to, text, user, smsc, encoding, timeline }, isOpen) {
   const facts = { "Id": id, "Encoding": ENCODINGS[encoding], "User": user, "Routed as": smsc, "Text": text };
   return h("details", [
