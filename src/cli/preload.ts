@@ -10,6 +10,8 @@ export async function preloadPackages(): Promise<void> {
   await import("postgres");
   await import("tedious");
   await import("smol-toml");
+  // Files that are imported as text are read that late too.
+  await import("../boxes/bearerbox/admin/console/files.ts");
   // It reads its tables at the first question.
   (await import("iconv-lite")).default.encodingExists("big5");
 }
