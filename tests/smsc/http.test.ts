@@ -99,6 +99,11 @@ test("has no-sep, no-sender and no-coding", "kannel", "no-sep = 1\nno-sender = 1
   assert.equal((await link.send(outgoing(SAMPLES.unicode))).status, "refused");
 });
 
+test("passes on no callback of the JSON API", "kannel", 'dlr-url = ""', async (it, link) => {
+  for (const dlrUrl of ["webhook:1:u:http://app/", "http://app/"]) await link.send(outgoing({ dlrMask: 3, dlrUrl }));
+  assert.deepEqual(it.server.requests.map(({ url }) => url.includes("dlr-")), [false, true]);
+});
+
 test("lets binfo add parameters, but not change the receiver", "brunet", "", async ({ sent }, link) => {
   await link.send(outgoing({ binfo: "Tariff=5&MsIsdn=666" }));
   assert.deepEqual([sent[0].to, String(sent[0].parameters.Tariff)], ["15550001", "5"]);
