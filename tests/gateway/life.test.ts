@@ -9,8 +9,8 @@ async function runToEnd(args, options) {
 
 Deno.test("the sample configuration sends the README's message", async () => {
   using folder = tempFolder();
-  const ports = { 13000: freePort(), 13001: freePort(), 13013: freePort() };
-  const onFreePorts = (file) => Deno.readTextFileSync(ROOT + file).replace(/130(00|01|13)/g, (port) => ports[port]);
+  const ports = { 13000: freePort(), 13001: freePort(), 13002: freePort(), 13013: freePort() };
+  const onFreePorts = (file) => Deno.readTextFileSync(ROOT + file).replace(/130(00|01|02|13)/g, (port) => ports[port]);
   Deno.writeTextFileSync(`${folder.path}/kannel.conf`, onFreePorts("conf/kannel.conf"));
   await using gateway = launch([...KANNEL, "run", "-v", "1"], { cwd: folder.path });
   await gateway.shows(/is running/);
