@@ -8,8 +8,14 @@ export const ROOT = join(import.meta.dirname!, "../..");
 const V8_FLAGS: readonly string[] = [
   // A configured regex meets strangers' text, and must not stall the gateway by backtracking.
   "--enable-experimental-regexp-engine-on-excessive-backtracks",
-  // A third less memory under load, at the same speed.
-  "--max-semi-space-size=4",
+  // Less than this, and the messages under way are copied too often. More only takes memory.
+  "--max-semi-space-size=8",
+  // Left to itself, the heap fills up to four times what is alive before it is collected.
+  "--heap-growing-percent=50",
+  // A burst makes V8 think that messages live long, and it would then make all later ones in the old generation.
+  "--no-allocation-site-pretenuring",
+  // The top compiler takes a second of processor time and 7 MB, and makes this work no faster than the one below it.
+  "--no-turbofan",
   // Collections are that short, so waking other threads for them costs more than it saves.
   "--no-parallel-scavenge",
 ];

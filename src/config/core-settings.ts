@@ -25,9 +25,19 @@ export function serverTlsOf(core: CoreConfig, askedBy: string): ServerTls {
   throw new Error(`${askedBy} needs ssl-server-cert-file and ssl-server-key-file in the core group`);
 }
 
-export function httpClientOf(core: CoreConfig, timeoutSeconds: number = core["http-timeout"]): HttpClient {
+export function httpClientOf(
+  core: CoreConfig,
+  timeoutSeconds: number = core["http-timeout"],
+  signal?: AbortSignal,
+): HttpClient {
   const timeoutMs = timeoutSeconds * 1000 || Infinity;
-  return new HttpClient({ timeoutMs, userAgent: `Kannel/${VERSION}`, proxy: proxyOf(core), tls: clientTlsOf(core) });
+  return new HttpClient({
+    timeoutMs,
+    userAgent: `Kannel/${VERSION}`,
+    proxy: proxyOf(core),
+    tls: clientTlsOf(core),
+    signal,
+  });
 }
 
 function proxyOf(core: CoreConfig): HttpProxy | undefined {

@@ -2,7 +2,7 @@
 // failure shows as the end of reading.
 import { concatBytes } from "../protocols/bytes.ts";
 import { Framer, type Framing } from "../protocols/framing.ts";
-import { onAbort, within } from "./timing.ts";
+import { endOfTurn, onAbort, within } from "./timing.ts";
 
 /** What a socket, or anything like one, must offer. */
 export interface Stream {
@@ -57,7 +57,8 @@ export class Connection implements Disposable {
       const count = await this.stream.read(buffer).catch(fail);
       if (typeof count !== "number" || this.#closed) break;
       this.lastRead = performance.now();
-      await handle(concatBytes([buffer.subarray(0, count)]));
+      const waiting = handle(concatBytes([buffer.subarray(0, count)]));
+      if (waiting) await waiting;
     }
     if (this.#failure) throw this.#failure;
   }
@@ -105,7 +106,7 @@ export class Connection implements Disposable {
   }
 
   async #drain(): Promise<void> {
-    await new Promise((resolve) => setImmediate(resolve));
+    await endOfTurn();
     try {
       while (this.#unsent.length && !this.#closed) {
         const bytes = this.#unsent.length === 1 ? this.#unsent[0] : concatBytes(this.#unsent);

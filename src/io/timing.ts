@@ -36,3 +36,15 @@ export function onAbort(signal: AbortSignal | undefined, action: () => void): Di
 export function backOff(failures: number, first: number, longest: number): number {
   return Math.min(first * 2 ** Math.min(failures - 1, 30), Math.max(first, longest));
 }
+
+let turn: Promise<void> | undefined;
+
+/** Resolves once all that the event loop has ready now has been handled. Everybody who waits goes on together. */
+export function endOfTurn(): Promise<void> {
+  return turn ??= new Promise((resolve) =>
+    setImmediate(() => {
+      turn = undefined;
+      resolve();
+    })
+  );
+}

@@ -11,6 +11,8 @@ const QUESTION_MARK = 0x3f;
 const SLAB_BYTES = 32 * 1024, LARGEST_SLICE = 4096;
 /** A function takes only so many arguments. */
 const CHARACTERS_AT_ONCE = 4096;
+/** Up to this length, a loop is quicker than a call into the runtime. */
+const SHORT = 32;
 const NOT_ASCII = /[\u0080-\uffff]/;
 const utf8Encoder = new TextEncoder(), utf8Decoder = new TextDecoder("utf-8", { ignoreBOM: true });
 
@@ -48,7 +50,11 @@ export function latin1Bytes(text: string): Uint8Array {
 export const utf8Text = (bytes: Uint8Array): string => utf8Decoder.decode(bytes);
 
 export function utf8Bytes(text: string): Uint8Array {
-  return text.length < LARGEST_SLICE && isAscii(text) ? latin1Bytes(text) : utf8Encoder.encode(text);
+  if (text.length >= LARGEST_SLICE || !isAscii(text)) return utf8Encoder.encode(text);
+  if (text.length < SHORT) return latin1Bytes(text);
+  const bytes = allocate(text.length);
+  utf8Encoder.encodeInto(text, bytes);
+  return bytes;
 }
 
 /** Keeps half a surrogate pair, whose other half may be in the next part of a long message. */
@@ -62,8 +68,9 @@ export function utf16Bytes(text: string): Uint8Array {
 }
 
 export function concatBytes(pieces: readonly Uint8Array[]): Uint8Array {
-  const joined = allocate(pieces.reduce((length, piece) => length + piece.length, 0));
-  let at = 0;
+  let length = 0, at = 0;
+  for (const piece of pieces) length += piece.length;
+  const joined = allocate(length);
   for (const piece of pieces) {
     joined.set(piece, at);
     at += piece.length;
@@ -111,7 +118,10 @@ export class ByteReader {
     const end = this.#bytes.indexOf(0, this.#at);
     if (end < 0) throw new DecodeError(`${field} at offset ${this.#at} has no closing NUL`);
     const start = this.#advance(end + 1 - this.#at, field);
-    return start === end ? "" : latin1Text(this.#bytes.subarray(start, end));
+    if (end - start >= SHORT) return latin1Text(this.#bytes.subarray(start, end));
+    const units: number[] = [];
+    for (let at = start; at < end; at++) units.push(this.#bytes[at]);
+    return String.fromCharCode(...units);
   }
 
   #advance(length: number, field: string): number {

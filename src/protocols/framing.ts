@@ -23,8 +23,9 @@ export class Framer {
       if ((size ?? bytes.length) > maxBytes) throw new DecodeError(`${name} is over the limit of ${maxBytes} bytes`);
       if (size === undefined || size > bytes.length) return;
       if (size < 1) throw new DecodeError(`${name} has a size of ${size} bytes`);
-      this.#unfinished = bytes.subarray(size);
-      yield bytes.subarray(0, size);
+      const isAll = size === bytes.length;
+      this.#unfinished = isAll ? NO_BYTES : bytes.subarray(size);
+      yield isAll ? bytes : bytes.subarray(0, size);
     }
   }
 }

@@ -1,5 +1,6 @@
 // The messages on one connection that await the operator's answer, and what `wait-ack` and `wait-ack-expire` do to
 // them. For any kind of link. All wait equally long, so one timer, for the oldest, serves them all.
+import { ChurningMap } from "../io/churning-map.ts";
 import type { SendResult } from "./driver.ts";
 import { LONGEST_TIMER_MS } from "./keep-alive.ts";
 
@@ -17,7 +18,7 @@ export interface PendingSendsOptions {
 
 export class PendingSends<Key> implements Disposable {
   /** The oldest first. */
-  readonly #waiting = new Map<Key, { deadline: number; resolve(result: SendResult): void }>();
+  readonly #waiting = new ChurningMap<Key, { deadline: number; resolve(result: SendResult): void }>();
   #timer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(private readonly options: PendingSendsOptions) {}
@@ -54,7 +55,8 @@ export class PendingSends<Key> implements Disposable {
     const { waitMs, action, reconnect, warn } = this.options;
     const now = performance.now(), reason = `no answer to a message within ${waitMs / 1000} s`;
     this.#timer = undefined;
-    for (const [key, { deadline }] of this.#waiting) {
+    for (const key of this.#waiting.keys()) {
+      const { deadline } = this.#waiting.get(key)!;
       if (deadline > now) return this.#wakeIn(deadline - now);
       if (action === "reconnect") return reconnect(reason);
       warn(`${reason} (number ${key}); it is sent again, and may arrive twice`);

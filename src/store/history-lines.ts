@@ -32,9 +32,14 @@ const FIELDS = {
 } as const;
 
 export function encodeEvent(event: HistoryEvent): string {
-  const values: unknown[] = [event.id, event.at, event.event];
-  for (const field of FIELDS[event.event]) values.push(event[field]);
-  while (values.at(-1) === undefined) values.pop();
+  const fields = FIELDS[event.event];
+  let count = fields.length;
+  while (count && event[fields[count - 1]] === undefined) count--;
+  const values = new Array<unknown>(3 + count);
+  values[0] = event.id;
+  values[1] = event.at;
+  values[2] = event.event;
+  for (let i = 0; i < count; i++) values[3 + i] = event[fields[i]];
   return JSON.stringify(values);
 }
 

@@ -1,5 +1,6 @@
 // The part of a queue that is in memory: the front of each lane, and the jobs that have been taken. A message that
 // finds its lane short goes from acceptance to sending without being read back.
+import { ChurningSet } from "../io/churning-map.ts";
 import type { Job } from "./store.ts";
 
 const SHELF_CAPACITY = 1024;
@@ -20,7 +21,7 @@ export class WorkingSet<Item> {
   /** Each lane's shelves, by priority. */
   readonly #lanes = new Map<string, (Shelf<Item> | undefined)[]>();
   /** The `seq` of every job that is shelved or taken. */
-  readonly #held = new Set<number>();
+  readonly #held = new ChurningSet<number>();
 
   constructor(private readonly readPage: ReadPage<Item>) {}
 

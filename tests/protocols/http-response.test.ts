@@ -41,7 +41,7 @@ for (
 ) {
   Deno.test(`a response with ${name} reads the same whole and byte by byte`, () => {
     for (const size of [1, 2, 7, Infinity]) {
-      const { headers: _, allHeaders: _all, ...rest } = parse(wire, size);
+      const { headers: _, headerLines: _all, ...rest } = parse(wire, size);
       assert.deepEqual(rest, { status: 200, body: "hello", reusable: true, needsClose: false, ...differences });
     }
   });

@@ -1,5 +1,6 @@
 // Hands incoming messages and reports to smsboxes. Each stays in the store until its box says that it is done.
 import type { SmsboxRouteConfig } from "../../config/groups/core.ts";
+import { ChurningSet } from "../../io/churning-map.ts";
 import type { Incoming, Report } from "../../protocols/sms/message.ts";
 import { urlEncode } from "../../protocols/url-encoding.ts";
 import type { Edit, Job } from "../../store/store.ts";
@@ -20,11 +21,11 @@ export interface ConnectedBox {
   readonly tls: boolean;
   /** On the `performance` clock. */
   readonly since: number;
-  readonly unfinished: Set<InboundJob>;
+  readonly unfinished: ChurningSet<InboundJob>;
 }
 
 /** Lanes and chains are encoded, since a database may cut a name at a NUL. */
-const laneOf = (boxId: string | undefined): string => `box:${urlEncode(boxId ?? "")}`;
+const laneOf = (boxId: string | undefined): string => boxId ? `box:${urlEncode(boxId)}` : "box:";
 
 export class BoxHub {
   boxes: readonly ConnectedBox[] = [];
@@ -60,7 +61,7 @@ export class BoxHub {
 
   attach(box: Box, origin: { address: string; tls: boolean }): Disposable {
     const { log, store } = this.context, label = `smsbox${box.id ? ` ${box.id}` : ""} at ${origin.address}`;
-    const connected: ConnectedBox = { box, ...origin, since: performance.now(), unfinished: new Set() };
+    const connected: ConnectedBox = { box, ...origin, since: performance.now(), unfinished: new ChurningSet() };
     this.boxes = [...this.boxes, connected];
     this.#warnedOf.delete(laneOf(box.id));
     log.info(`The ${label} has connected.`);
@@ -68,8 +69,10 @@ export class BoxHub {
     return {
       [Symbol.dispose]: () => {
         this.boxes = this.boxes.filter((other) => other !== connected);
-        for (const job of connected.unfinished) store.inbound.putBack(job);
-        connected.unfinished.clear();
+        for (const job of connected.unfinished.keys()) {
+          connected.unfinished.delete(job);
+          store.inbound.putBack(job);
+        }
         log.info(`The ${label} has left.`);
       },
     };

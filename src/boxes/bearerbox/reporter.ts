@@ -46,18 +46,25 @@ export class Reporter {
   constructor(private readonly context: Context, private readonly forward: Forward) {}
 
   /** No edits if the message does not want this type. */
-  report(about: ReportSubject, { text, metaData, ...news }: News, link?: Link): Edit[] {
-    if (!wantsReport(about, news.type)) return [];
-    const { id, dlrMask, ...subject } = subjectOf(about);
+  report(about: ReportSubject, { type, text, foreignId, binfo, metaData }: News, link?: Link): Edit[] {
+    if (!wantsReport(about, type)) return [];
+    const { id, from, to, smscId, service, account, boxId, dlrMask, dlrUrl } = about;
     const report: Report = {
-      ...subject,
-      ...news,
-      ...newIdentity(),
       kind: "report",
       about: id,
-      smscId: link?.id ?? subject.smscId,
+      type,
+      from,
+      to,
       body: { coding: "gsm", text },
+      smscId: link?.id ?? smscId,
+      service,
+      account,
+      boxId,
+      dlrUrl,
+      foreignId,
+      binfo,
       metaData: mergeMetaData(`?orig_msg?dlr_mask=${dlrMask}&`, metaData),
+      ...newIdentity(),
     };
     const logging = whenWritten(() => this.context.messages.received(report, link));
     return [logging, ...this.forward(report, link, wantsReport(about, INTERIM_TYPES) ? id : undefined)];

@@ -1,4 +1,5 @@
 // The sending side of a link: its window, its `throughput`, and the pause when the operator asks for less.
+import { ChurningSet } from "../../io/churning-map.ts";
 import { backOff } from "../../io/timing.ts";
 import type { Outgoing } from "../../protocols/sms/message.ts";
 import type { Send, SendResult } from "../../smsc/driver.ts";
@@ -28,7 +29,7 @@ export class Transmitter {
   /** Parts that await their result. */
   inFlight = 0;
   #send: Send | undefined;
-  readonly #batches = new Set<Batch>();
+  readonly #batches = new ChurningSet<Batch>();
   /** The message whose parts have not all left. */
   #current: Batch | undefined;
   #notBefore = 0;
@@ -57,13 +58,13 @@ export class Transmitter {
 
   /** For how long the oldest of them has been. */
   get longestWaitMs(): number {
-    const [oldest] = this.#batches;
+    const { oldest } = this.#batches;
     return oldest ? performance.now() - oldest.since : 0;
   }
 
   /** Resolves once the messages that are on their way now have finished. */
   answered(): Promise<unknown> {
-    return Promise.all(Array.from(this.#batches, (batch) => (batch.finished ??= Promise.withResolvers()).promise));
+    return Promise.all(this.#batches.keys().map((batch) => (batch.finished ??= Promise.withResolvers()).promise));
   }
 
   up(send: Send): void {

@@ -2,6 +2,7 @@
 //
 // Kannel's boxes cannot say "try again in a minute". Ours can, in fields that Kannel leaves unused: our bearerbox sets
 // `resend_try` on what it hands over, and our smsbox then answers a failure with the wait in the ack's `time`.
+import { ChurningMap } from "../../io/churning-map.ts";
 import type { AckStatus, BoxFrame } from "../../protocols/box.ts";
 import type { Acceptance, DeliveryResult } from "./box-link.ts";
 
@@ -47,7 +48,7 @@ export function deliveryOfAck({ status, time, note }: Ack): DeliveryResult {
 }
 
 export class AwaitedAcks {
-  readonly #waiting = new Map<string, (ack: Ack | undefined) => void>();
+  readonly #waiting = new ChurningMap<string, (ack: Ack | undefined) => void>();
 
   /** Undefined if the connection ends first. */
   expect(id: string): Promise<Ack | undefined> {
@@ -61,7 +62,9 @@ export class AwaitedAcks {
   }
 
   abandonAll(): void {
-    for (const resolve of this.#waiting.values()) resolve(undefined);
-    this.#waiting.clear();
+    for (const id of this.#waiting.keys()) {
+      this.#waiting.get(id)!(undefined);
+      this.#waiting.delete(id);
+    }
   }
 }

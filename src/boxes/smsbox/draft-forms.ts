@@ -56,7 +56,8 @@ export const receiversOf = (to: string | undefined): string[] | undefined =>
 
 const isHex = (text: string): boolean => text.length % 2 === 0 && /^[\da-f]*$/i.test(text);
 
-function hexOrUrlDecoded(text = ""): Uint8Array {
+function hexOrUrlDecoded(text: string | undefined): Uint8Array {
+  if (!text) return NO_BYTES;
   return isHex(text) ? Uint8Array.fromHex(text) : urlDecodeBytes(text);
 }
 
@@ -91,12 +92,15 @@ export function contentTypeOf(headers: HeaderSource): { type: string; charset: s
 
 export const isMarkup = (type: string): boolean => type === "text/html" || type === "text/vnd.wap.wml";
 
+/** By a parameter's name. Joining them anew for each message would cost more than looking them up. */
+const headerNames: Record<string, string> = {};
+
 /** Undefined if the body is neither text, markup nor data. Markup is left as it is. */
 export function fromHeaders(headers: HeaderSource, body: Uint8Array): Submission | undefined {
   const { type, charset } = contentTypeOf(headers);
   const isText = type === "text/plain" || isMarkup(type);
   if (!isText && type !== "application/octet-stream") return undefined;
-  const get: Lookup = (name) => headers.get(`x-kannel-${name}`);
+  const get: Lookup = (name) => headers.get(headerNames[name] ??= `x-kannel-${name}`);
   const draft = readDraft(get, body, hexOrUrlDecoded(get("udh")), receiversOf(get("to")));
   draft.charset = charset;
   draft.contentIs = isText ? "text" : "data";

@@ -18,7 +18,7 @@ export async function loadHandlers(
   shared: Omit<Context, "settings" | "http" | "timeoutMs">,
 ): Promise<Handlers> {
   const settings = config.smsbox!, timeout = settings["http-timeout"] ?? config.core["http-timeout"];
-  const http = httpClientOf(config.core, timeout);
+  const http = httpClientOf(config.core, timeout, shared.ended);
   const context = { ...shared, settings, http, timeoutMs: timeout * 1000 || Infinity };
   try {
     const sendsms = new SendsmsPort(await Accounts.load(config["sendsms-user"], context), config, context);

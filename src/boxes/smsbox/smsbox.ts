@@ -3,6 +3,7 @@ import type { Change } from "../../config/change.ts";
 import type { Config } from "../../config/config.ts";
 import { AccessLog } from "../../io/access-log.ts";
 import { BoxLog } from "../../io/box-log.ts";
+import { ChurningSet } from "../../io/churning-map.ts";
 import { type Call, type HttpServer, serveHttp } from "../../io/http/server.ts";
 import { describeError, type Log } from "../../io/log.ts";
 import { sleep, within } from "../../io/timing.ts";
@@ -36,7 +37,7 @@ export async function startSmsbox(options: SmsboxOptions): Promise<Smsbox> {
   const { config } = options, { smsbox: settings } = config;
   if (!settings) throw new Error("The configuration has no smsbox group");
   const boxLog = new BoxLog(options.log, "smsbox", settings), ending = new AbortController();
-  const underWay = new Set<Promise<DeliveryResult>>();
+  const underWay = new ChurningSet<Promise<DeliveryResult>>();
   let link: BoxLink | undefined, server: HttpServer | undefined, stopping: Promise<void> | undefined;
 
   let handlers: Handlers;
@@ -50,9 +51,9 @@ export async function startSmsbox(options: SmsboxOptions): Promise<Smsbox> {
   };
 
   async function stop(): Promise<void> {
-    await Promise.all([server?.close(), within(FINISHING_MS, Promise.all(underWay))]);
+    await Promise.all([server?.close(), within(FINISHING_MS, Promise.all(underWay.keys()))]);
     ending.abort();
-    await within(ABORTING_MS, Promise.all(underWay));
+    await within(ABORTING_MS, Promise.all(underWay.keys()));
     // The link must hear the last results before it closes.
     await sleep(0);
     await link?.close();
@@ -75,8 +76,9 @@ export async function startSmsbox(options: SmsboxOptions): Promise<Smsbox> {
       dismiss: (reason) => options.onDismissed(reason),
       deliver(message, failures) {
         if (stopping) return Promise.resolve({ status: "busy" });
-        const delivery = handlers.deliverer.deliver(message, failures).finally(() => underWay.delete(delivery));
+        const delivery = handlers.deliverer.deliver(message, failures);
         underWay.add(delivery);
+        delivery.then(() => underWay.delete(delivery));
         return delivery;
       },
     });

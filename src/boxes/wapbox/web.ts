@@ -3,6 +3,7 @@ import type { Config } from "../../config/config.ts";
 import { HttpClient } from "../../io/http/client.ts";
 import { describeError } from "../../io/log.ts";
 import { type HttpUrl, parseHttpUrl } from "../../protocols/http/url.ts";
+import { allHeaders } from "../../protocols/http/response.ts";
 import type { WapRequest } from "../../protocols/wap/exchange.ts";
 import { isWspMultipart, wspToMime } from "../../protocols/wsp/multipart.ts";
 import { httpClientOf } from "../../config/core-settings.ts";
@@ -62,7 +63,7 @@ export class Web {
     const asked = { url, method, headers, rawHeaders: true, body, maxResponseBytes, followRedirects: false };
     const response = await this.fetches.run(this.#client, asked, address.site.origin, request);
 
-    let passed = headersForPhone(response.allHeaders, response.headers.get("connection"));
+    let passed = headersForPhone(allHeaders(response), response.headers.get("connection"));
     // With no session to keep cookies in, they are left to the phone.
     if (response.headers.has("set-cookie") && (session || !wantsCookies)) {
       const jar = wantsCookies ? jars.getOrInsertComputed(session!, () => new CookieJar()) : undefined;

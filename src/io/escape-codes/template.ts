@@ -77,6 +77,11 @@ function fieldEscape(valueOf: (subject: Subject) => Value, keepsColons = false):
   };
 }
 
+const FIELD_ESCAPES = new Map(
+  Object.entries(FIELD_CODES).map(([code, read]) => [code, fieldEscape(read, code === "t")]),
+);
+const META_DATA_CODE = /^%#([^#]*)#([^#]*)#/;
+
 export class Template {
   /** Fixed text, and escapes. A `%` that starts no known code is fixed text. */
   readonly pieces: readonly (string | Escape)[];
@@ -88,15 +93,19 @@ export class Template {
   constructor(pattern: string) {
     const pieces: (string | Escape)[] = [];
     let next = 1;
-    for (const [whole, group, name, code] of pattern.matchAll(/%#([^#]*)#([^#]*)#|%(.)|[^%]+|%/gs)) {
-      if (group !== undefined) {
-        pieces.push(fieldEscape(({ message }) => readMetaData(message.metaData, group).bytes(name)));
+    for (let at = 0; at < pattern.length;) {
+      const mark = pattern.indexOf("%", at), end = mark < 0 ? pattern.length : mark;
+      if (end > at) pieces.push(pattern.slice(at, end));
+      if (mark < 0) break;
+      const code = pattern.charAt(mark + 1), metaData = code === "#" && META_DATA_CODE.exec(pattern.slice(mark));
+      at = mark + (metaData ? metaData[0].length : 2);
+      if (metaData) {
+        pieces.push(fieldEscape(({ message }) => readMetaData(message.metaData, metaData[1]).bytes(metaData[2])));
       } else if (code in TEXT_CODES) {
         pieces.push(textEscape(code, next));
         if (code === "s" || code === "S") next++;
         if (code === "r" || code === "a") this.takesRest = true;
-      } else if (code in FIELD_CODES) pieces.push(fieldEscape(FIELD_CODES[code], code === "t"));
-      else pieces.push(code === "%" ? code : whole);
+      } else pieces.push(FIELD_ESCAPES.get(code) ?? (code === "%" ? code : `%${code}`));
     }
     this.pieces = pieces;
     this.wordCount = next - 1;

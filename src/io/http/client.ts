@@ -5,9 +5,10 @@ import { encodeRequest } from "../../protocols/http/request.ts";
 import { type HttpResponse, ResponseParser } from "../../protocols/http/response.ts";
 import { type HttpUrl, parseHttpUrl, resolveLocation } from "../../protocols/http/url.ts";
 import { describeError } from "../log.ts";
-import { type ClientTls, connect, type ConnectOptions } from "../tcp.ts";
+import type { ClientTls } from "../tcp.ts";
 import { onAbort } from "../timing.ts";
-import { ClientConnection, Pool } from "./pool.ts";
+import { type Call, Calls } from "./calls.ts";
+import { type ClientConnection, Pool } from "./pool.ts";
 import { type HttpProxy, proxyAuthorization, proxyFor, routeTo } from "./proxy.ts";
 
 export type { HttpProxy, HttpResponse };
@@ -24,6 +25,8 @@ export interface HttpClientOptions {
   localHost?: string;
   /** How many connections may stay open after a request. There is no limit by default. */
   maxKeptConnections?: number;
+  /** Cancels every request. */
+  signal?: AbortSignal;
 }
 
 export interface HttpRequest {
@@ -61,11 +64,13 @@ const FOR_ONE_ORIGIN = /^(authorization|cookie|host)$/i;
 
 export class HttpClient {
   readonly #pool: Pool;
+  readonly #calls: Calls;
   /** Only with `maxKeptConnections`. Some may have closed since. */
   readonly #kept = new Set<ClientConnection>();
 
   constructor(readonly options: HttpClientOptions) {
     this.#pool = new Pool(options.idleMs ?? IDLE_MS);
+    this.#calls = new Calls(options.timeoutMs, options.signal);
   }
 
   /**
@@ -73,12 +78,8 @@ export class HttpClient {
    * arrives. Rejects only with HttpError.
    */
   async request(request: HttpRequest): Promise<HttpResponse> {
-    const { timeoutMs } = this.options;
-    const call = new Call();
-    const timeUp = (): void => call.giveUp(`no response within ${timeoutMs / 1000} s`);
-    const timer = setTimeout(timeUp, Math.min(timeoutMs, 2 ** 31 - 1));
-    const cancel = (): void => call.giveUp("the request was cancelled");
-    using _ = request.signal && onAbort(request.signal, cancel);
+    const call = this.#calls.begin(), cancel = (): void => call.cancel();
+    const listener = request.signal && onAbort(request.signal, cancel);
     request.takeCancel?.(cancel);
     let url: HttpUrl | undefined;
     try {
@@ -96,7 +97,8 @@ export class HttpClient {
       const message = `The HTTP request${url ? ` to ${url.site.origin}` : ""} failed: ${describeError(cause)}`;
       throw new HttpError(message, !(cause instanceof DecodeError), { cause });
     } finally {
-      clearTimeout(timer);
+      listener?.[Symbol.dispose]();
+      this.#calls.end(call);
     }
   }
 
@@ -129,6 +131,7 @@ export class HttpClient {
       const parser = new ResponseParser({ maxBodyBytes, headOnly: request.method === "HEAD" });
       try {
         const response = await call.exchange(connection, bytes, parser);
+        call.release();
         if (this.#mayKeep(connection)) this.#pool.keep(site.origin, connection);
         else connection.close();
         return response;
@@ -147,44 +150,6 @@ export class HttpClient {
     }
     if (kept.size < limit) kept.add(connection);
     return kept.has(connection);
-  }
-}
-
-/** Lets a request be given up at any step. An AbortController is costly, so one is made only to connect. */
-class Call {
-  #reason: Error | undefined;
-  #connecting: AbortController | undefined;
-  #connection: ClientConnection | undefined;
-
-  giveUp(reason: string): void {
-    this.#reason ??= new Error(reason);
-    this.#connecting?.abort();
-    this.#connection?.close(this.#reason);
-  }
-
-  throwIfGivenUp(): void {
-    if (this.#reason) throw this.#reason;
-  }
-
-  async connect(route: ConnectOptions): Promise<ClientConnection> {
-    this.throwIfGivenUp();
-    this.#connecting = new AbortController();
-    try {
-      return new ClientConnection(await connect({ ...route, signal: this.#connecting.signal }));
-    } catch (error) {
-      throw this.#reason ?? error;
-    }
-  }
-
-  async exchange(connection: ClientConnection, request: Uint8Array, parser: ResponseParser): Promise<HttpResponse> {
-    const response = connection.exchange(request, parser);
-    this.#connection = connection;
-    if (this.#reason) connection.close(this.#reason);
-    try {
-      return await response;
-    } finally {
-      this.#connection = undefined;
-    }
   }
 }
 

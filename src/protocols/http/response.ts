@@ -1,6 +1,6 @@
 // Reads one HTTP/1.x response (RFC 9112), however it was chunked. Interim 1xx responses are skipped, and a line may end
 // in a bare line feed. The head, with any trailers, may have 64 KiB, and the body what the caller allows.
-import { ByteWriter, DecodeError, isAscii, latin1Text, utf8Text } from "../bytes.ts";
+import { ByteWriter, DecodeError, isAscii, latin1Bytes, latin1Text, utf8Text } from "../bytes.ts";
 import { decodeLeniently } from "../charset.ts";
 import { Framer } from "../framing.ts";
 
@@ -8,13 +8,14 @@ export interface HttpResponse {
   status: number;
   /** By name in lower case. Of two with one name, the first counts. */
   headers: ReadonlyMap<string, string>;
-  /** Every header in its order, as it was written: one character for each byte. */
-  allHeaders: readonly (readonly [name: string, value: string])[];
+  /** The header lines as they were written: one character for each byte. `allHeaders` reads them. */
+  headerLines: readonly string[];
   body: Uint8Array;
 }
 
 export const MAX_HEAD_BYTES = 64 * 1024;
 
+const LINE_FEED = 0x0a, RETURN = 0x0d;
 const STATUS_LINE = /^HTTP\/1\.(\d) +([1-9]\d\d)(?:\s|$)/;
 const CHUNK_SIZE = /^([\da-f]{1,16})[ \t]*(?:;|$)/i;
 /** These decide where the response ends, so no repeat of them may be overlooked. */
@@ -37,9 +38,8 @@ export class ResponseParser {
   #status = 0;
   #isOldVersion = false;
   #headers = new Map<string, string>();
-  #allHeaders: [name: string, value: string][] = [];
-  /** The entries that a folded line would continue. */
-  #latestLine: [name: string, value: string] | undefined;
+  #headerLines: string[] = [];
+  /** The name that a folded line would continue. */
   #latestHeader: string | undefined;
   #headBytes = 0;
   /** Copied, since a view of each tiny piece would keep the whole chunk that it came in. */
@@ -56,7 +56,7 @@ export class ResponseParser {
     for (const frame of this.#framer.push(chunk)) {
       if (this.#state === "done") this.reusable = false;
       else if (this.#state === "body" || this.#state === "chunk") this.#takeData(frame);
-      else this.#takeLine(frame);
+      else this.#takeLines(frame);
     }
     return this.#state === "done" ? this.#response() : undefined;
   }
@@ -67,14 +67,16 @@ export class ResponseParser {
   }
 
   #response(): HttpResponse {
-    return { status: this.#status, headers: this.#headers, allHeaders: this.#allHeaders, body: this.#body.finish() };
+    return { status: this.#status, headers: this.#headers, headerLines: this.#headerLines, body: this.#body.finish() };
   }
 
   #measure(bytes: Uint8Array): number | undefined {
     const available = Math.min(bytes.length, MAX_HEAD_BYTES);
     if (this.#state === "done") return available;
     if (this.#state === "body" || this.#state === "chunk") return Math.min(available, this.#bytesLeft);
-    return bytes.indexOf(0x0a) + 1 || undefined;
+    // The lines of a head are decoded together, which is much quicker.
+    const isInHead = this.#state === "status" || this.#state === "header";
+    return isInHead && linesLength(bytes) || bytes.indexOf(LINE_FEED) + 1 || undefined;
   }
 
   #takeData(data: Uint8Array): void {
@@ -89,16 +91,23 @@ export class ResponseParser {
     if (this.#body.length + count > limit) throw new DecodeError(`the body is over the limit of ${limit} bytes`);
   }
 
-  #takeLine(bytes: Uint8Array): void {
-    const utf8 = utf8Text(bytes);
-    const line = (utf8.includes("\ufffd") ? decodeLeniently(bytes) : utf8).slice(0, bytes.at(-2) === 0x0d ? -2 : -1);
+  #takeLines(bytes: Uint8Array): void {
+    const utf8 = utf8Text(bytes), text = isAscii(utf8) ? utf8 : latin1Text(bytes);
+    for (let start = 0, end; (end = text.indexOf("\n", start)) >= 0; start = end + 1) {
+      const line = text.slice(start, text[end - 1] === "\r" ? end - 1 : end);
+      this.#takeLine(text === utf8 ? line : decodeLeniently(latin1Bytes(line)), line, end + 1 - start);
+    }
+  }
+
+  /** `written` has one character for each byte. */
+  #takeLine(line: string, written: string, size: number): void {
     if (this.#state === "chunk size") return this.#startChunk(line);
     if (this.#state === "chunk end") {
       if (line) throw new DecodeError("a chunk is longer than it says");
       this.#state = "chunk size";
       return;
     }
-    this.#headBytes += bytes.length;
+    this.#headBytes += size;
     if (this.#headBytes > MAX_HEAD_BYTES) {
       throw new DecodeError(`the head is over the limit of ${MAX_HEAD_BYTES} bytes`);
     }
@@ -108,7 +117,7 @@ export class ResponseParser {
       if (!line) this.#state = "done";
     } else if (line) {
       this.#takeHeader(line);
-      this.#listHeader(isAscii(line) ? line : latin1Text(bytes));
+      this.#headerLines.push(written);
     } else this.#state = this.#endHead();
   }
 
@@ -121,7 +130,7 @@ export class ResponseParser {
   }
 
   #takeHeader(line: string): void {
-    if (line[0] === " " || line[0] === "\t") {
+    if (isFolded(line)) {
       const name = this.#latestHeader;
       if (name) this.#headers.set(name, `${this.#headers.get(name)} ${line.trim()}`.trim());
       return;
@@ -137,23 +146,12 @@ export class ResponseParser {
     this.#latestHeader = name;
   }
 
-  #listHeader(line: string): void {
-    if (line[0] === " " || line[0] === "\t") {
-      const latest = this.#latestLine;
-      if (latest) latest[1] += (latest[1] && " ") + trimBytes(line);
-      return;
-    }
-    const colon = line.indexOf(":");
-    this.#latestLine = colon < 1 ? undefined : [line.slice(0, colon).trimEnd(), trimBytes(line.slice(colon + 1))];
-    if (this.#latestLine) this.#allHeaders.push(this.#latestLine);
-  }
-
   /** RFC 9112, clause 6.3. */
   #endHead(): State {
     if (this.#status < 200) {
       this.#headers = new Map();
-      this.#allHeaders = [];
-      this.#latestHeader = this.#latestLine = undefined;
+      this.#headerLines = [];
+      this.#latestHeader = undefined;
       return "status";
     }
     const connection = this.#headers.get("connection") ?? "";
@@ -184,6 +182,33 @@ export class ResponseParser {
     this.#checkRoomFor(this.#bytesLeft);
     this.#state = this.#bytesLeft ? "chunk" : "trailer";
   }
+}
+
+/** Every header in its order. */
+export function allHeaders({ headerLines }: HttpResponse): [name: string, value: string][] {
+  const headers: [string, string][] = [];
+  let latest: [string, string] | undefined;
+  for (const line of headerLines) {
+    if (isFolded(line)) {
+      if (latest) latest[1] += (latest[1] && " ") + trimBytes(line);
+      continue;
+    }
+    const colon = line.indexOf(":");
+    latest = colon < 1 ? undefined : [line.slice(0, colon).trimEnd(), trimBytes(line.slice(colon + 1))];
+    if (latest) headers.push(latest);
+  }
+  return headers;
+}
+
+const isFolded = (line: string): boolean => line[0] === " " || line[0] === "\t";
+
+/** The length of the whole lines at the start, up to and with the first empty one. */
+function linesLength(bytes: Uint8Array): number {
+  let start = 0;
+  for (let end; (end = bytes.indexOf(LINE_FEED, start) + 1) && end <= MAX_HEAD_BYTES; start = end) {
+    if (end - start === (bytes[start] === RETURN ? 2 : 1)) return end;
+  }
+  return start;
 }
 
 /** `trim` would also take the byte A0, in which a UTF-8 character may end. */

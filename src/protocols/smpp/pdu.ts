@@ -107,7 +107,7 @@ export const SMPP_FRAMING: Framing = {
 const CODECS = Object.entries(COMMANDS).map(([command, [id, layout]]) => ({
   command: command as Command,
   id: id as number,
-  layout: Object.entries(layout as Layout),
+  layout: Object.entries(layout as Layout).map(([name, type]) => ({ name, type })),
 }));
 const BY_ID = new Map(CODECS.map((codec) => [codec.id, codec]));
 const BY_COMMAND = new Map(CODECS.map((codec) => [codec.command, codec]));
@@ -117,13 +117,13 @@ export const sequenceAfter = (sequence: number): number => sequence % LAST_SEQUE
 export function encodePdu({ command, status, sequence, fields, tlvs }: Pdu): Uint8Array {
   const { id, layout } = BY_COMMAND.get(command)!;
   const writer = new ByteWriter().u32(0).u32(id).u32(status).u32(sequence);
-  for (const [name] of layout) {
+  for (const { name } of layout) {
     const value = (fields as ValuesOf<Layout>)[name];
     if (typeof value === "number") writer.u8(value);
     else if (typeof value === "string") writer.cString(value);
     else writer.u8(value.length).bytes(value);
   }
-  for (const [tag, value] of tlvs ?? []) writer.u16(tag).u16(value.length).bytes(value);
+  if (tlvs?.size) { for (const [tag, value] of tlvs) writer.u16(tag).u16(value.length).bytes(value); }
   return writer.setU32(0, writer.length).finish();
 }
 
@@ -143,7 +143,7 @@ export function decodePdu(frame: Uint8Array): Pdu {
   // A response has one string at most, which operators send without its NUL or leave out.
   const unterminated = id >= RESPONSE && !frame.includes(0, HEADER_BYTES);
   const fields: Record<string, FieldTypes[keyof FieldTypes]> = {};
-  for (const [name, type] of codec.layout) {
+  for (const { name, type } of codec.layout) {
     if (unterminated) fields[name] = latin1Text(reader.bytes(reader.remaining, name));
     else if (type === "u8") fields[name] = reader.u8(name);
     else if (type === "string") fields[name] = reader.cString(name);

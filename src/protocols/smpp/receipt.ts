@@ -15,8 +15,10 @@ import { decodeTlvs, integerTlv, stringTlv } from "./tlv.ts";
 const STATES = "SCHEDULED ENROUTE DELIVRD EXPIRED DELETED UNDELIV ACCEPTD UNKNOWN REJECTD SKIPPED".split(" ");
 const DELIVERED = /^DELIVE?RE?D$/i;
 const UNDER_WAY = /^(SCHEDULED|EN_?ROUTE|ACCEPTE?D|ACKED|BUFFE?RE?D)$/i;
+/** Its groups are in the order of LABELLED. The dates and `sub` only end the value before them. */
 const LABEL =
-  /((?<![a-z_])(?:msg_?|message_?)?id|sub|dlvrd|(?:submit|done)[ _]?date|stat(?:us)?|err(?:or)?|te?xt)\s*:/i;
+  /(?:((?<![a-z_])(?:msg_?|message_?)?id)|(dlvrd)|(stat(?:us)?)|(err(?:or)?)|(te?xt)|sub|(?:submit|done)[ _]?date)\s*:/gi;
+const LABELLED = ["id", "dlvrd", "stat", "err", "text"] as const;
 const GSM_NETWORK = 3;
 
 export function isReceipt({ fields }: Delivery): boolean {
@@ -50,12 +52,14 @@ function receiptText(data: Uint8Array): string {
 
 /** The first word after each label. What follows `text:` is a person's writing, and is not looked at. */
 function readFields(text: string): Map<string, string> {
-  const pieces = text.split(LABEL), fields = new Map<string, string>();
-  for (let i = 1; i < pieces.length; i += 2) {
-    const label = pieces[i].toLowerCase().replace(/^m.*(?=id$)|(?<=stat)us|(?<=err)or/, "");
-    if (label === "text" || label === "txt") break;
-    const word = /[^\s\0,;]+/.exec(pieces[i + 1])?.[0];
-    if (word && !fields.has(label)) fields.set(label, word);
+  const fields = new Map<string, string>();
+  LABEL.lastIndex = 0;
+  for (let label = LABEL.exec(text), next; label; label = next) {
+    const groups = label, name = LABELLED.find((_, i) => groups[i + 1]), start = LABEL.lastIndex;
+    if (name === "text") break;
+    next = LABEL.exec(text);
+    const word = name && /[^\s\0,;]+/.exec(text.slice(start, next?.index))?.[0];
+    if (word && !fields.has(name)) fields.set(name, word);
   }
   return fields;
 }

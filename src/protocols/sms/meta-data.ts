@@ -1,6 +1,9 @@
 // Meta-data: groups of parameters for one kind of link, written `?smpp?name=value&other=value?group?...`.
 import { Query, urlDecodeText, urlEncode } from "../url-encoding.ts";
 
+/** As `format` would write it. */
+const ONE_GROUP = /^\?(\w+)\?(?:[^?]*&)?$/;
+
 /** The parameters of one group; none if it is not there. */
 export function readMetaData(metaData: string | undefined, group: string): Query {
   return new Query(groupsOf(metaData).get(group) ?? "");
@@ -12,15 +15,16 @@ export function withMetaData(
   group: string,
   parameters: Iterable<readonly [name: string, value: string | Uint8Array]> = [],
 ): string {
-  const groups = groupsOf(metaData);
-  const added = Array.from(parameters, ([name, value]) => `${urlEncode(name)}=${urlEncode(value)}`);
-  groups.set(group, mergeQueries(groups.get(group), added.join("&")));
-  return format(groups);
+  let added = `?${urlEncode(group)}?`;
+  for (const [name, value] of parameters) added += `${urlEncode(name)}=${urlEncode(value)}&`;
+  return mergeMetaData(metaData, added)!;
 }
 
 /** All the groups of both. Where both have a parameter, the later one counts. */
 export function mergeMetaData(earlier: string | undefined, later: string | undefined): string | undefined {
   if (!earlier || !later) return earlier || later;
+  const name = ONE_GROUP.exec(earlier)?.[1], laterName = ONE_GROUP.exec(later)?.[1];
+  if (name && laterName && name !== laterName) return earlier + later;
   const groups = groupsOf(earlier);
   for (const [group, query] of groupsOf(later)) groups.set(group, mergeQueries(groups.get(group), query));
   return format(groups);

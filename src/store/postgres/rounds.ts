@@ -1,7 +1,7 @@
 // Group commit. A node has one transaction under way at a time, a round, which renews its lease, writes the edits that
 // have gathered, answers the questions, and fetches jobs. After a failure it finds out whether that round committed.
 import { describeError, type Log } from "../../io/log.ts";
-import { sleep } from "../../io/timing.ts";
+import { endOfTurn, sleep } from "../../io/timing.ts";
 import type { Edit } from "../store.ts";
 import type { Database, Row, Statement } from "./database.ts";
 import { Draft, type Template } from "./draft.ts";
@@ -128,7 +128,7 @@ export class Rounds {
 
   async #work(): Promise<void> {
     while (this.#wanted) {
-      await (this.#fault ? sleep(RETRY_MS) : new Promise((resolve) => setImmediate(resolve)));
+      await (this.#fault ? sleep(RETRY_MS) : endOfTurn());
       this.#wanted = false;
       try {
         if (this.#inDoubt) await this.#rejoin(this.#inDoubt);

@@ -1,7 +1,8 @@
 // Group commit. All the edits that arrive during one sync share the next transaction and the next sync. The sync
 // itself runs off the main thread, so a slow disk delays acknowledgements and nothing else.
-import type { DatabaseSync } from "node:sqlite";
+import type { DatabaseSync, StatementSync } from "node:sqlite";
 import { describeError, type Log } from "../../io/log.ts";
+import { endOfTurn } from "../../io/timing.ts";
 import type { Edit } from "../store.ts";
 import type { Clock } from "./clock.ts";
 import { isDamage } from "./damage.ts";
@@ -37,20 +38,26 @@ export interface BatcherParts {
 export class Batcher {
   #commits: Batch | undefined;
   #records: Batch | undefined;
-  #reads: (() => void)[] = [];
+  /** Resolves after the next transaction. */
+  #reads: PromiseWithResolvers<void> | undefined;
   /** Whether something is waiting for the next transaction. */
   #wanted = false;
   #working: Promise<void> | undefined;
   #recordTimer: ReturnType<typeof setTimeout> | undefined;
   #syncTimer: ReturnType<typeof setTimeout> | undefined;
-  /** Of the transaction under way. */
-  readonly #gathered = new Map<(values: never[]) => void, unknown[]>();
+  /** Of the transaction under way. It is replaced, not cleared: see churning-map.ts. */
+  #gathered = new Map<(values: never[]) => void, unknown[]>();
   isFailing = false;
   #recordsAreStuck = false;
   /** After damage too: nothing more is written. */
   #closed = false;
+  readonly #begin: StatementSync;
+  readonly #end: StatementSync;
 
-  constructor(private readonly parts: BatcherParts) {}
+  constructor(private readonly parts: BatcherParts) {
+    this.#begin = parts.db.prepare("BEGIN");
+    this.#end = parts.db.prepare("COMMIT");
+  }
 
   /** Whether what is done now could not be noted. To go on sending would only make more to repeat after a crash. */
   get isStuck(): boolean {
@@ -93,12 +100,14 @@ export class Batcher {
 
   /** Runs `query` after the edits given so far, and those given in this turn of the event loop. */
   read<T>(query: () => T): Promise<T> {
-    return new Promise<void>((resolve) => {
-      this.#reads.push(resolve);
-      this.#hurry();
-    }).then(query).catch((error) => {
-      this.noteFault(error);
-      throw error;
+    this.#hurry();
+    return (this.#reads ??= Promise.withResolvers()).promise.then(() => {
+      try {
+        return query();
+      } catch (error) {
+        this.noteFault(error);
+        throw error;
+      }
     });
   }
 
@@ -120,7 +129,7 @@ export class Batcher {
 
   async #work(): Promise<void> {
     while (this.#wanted) {
-      await new Promise((resolve) => setImmediate(resolve));
+      await endOfTurn();
       this.#wanted = false;
       await this.#run();
     }
@@ -129,14 +138,13 @@ export class Batcher {
 
   async #run(): Promise<void> {
     const commits = this.#commits, records = this.#records, reads = this.#reads;
-    this.#commits = this.#records = undefined;
-    this.#reads = [];
+    this.#commits = this.#records = this.#reads = undefined;
     clearTimeout(this.#recordTimer);
     this.#recordTimer = undefined;
     const fault = this.#write(records, commits);
     // New messages may be refused for lack of room while there is still enough for the rest.
     this.#recordsAreStuck = !!fault && !!records && (!commits || !!this.#write(records, undefined));
-    for (const read of reads) read();
+    reads?.resolve();
     if (this.#recordsAreStuck) this.#retryLater(records!);
     else records?.outcome.resolve();
 
@@ -151,18 +159,18 @@ export class Batcher {
     if (!edits.length) return undefined;
     try {
       disk?.prepare();
-      db.exec("BEGIN");
+      this.#begin.run();
       for (const edit of edits) edit.write();
       for (const [writeAll, values] of this.#gathered) writeAll(values as never[]);
       if (commits?.edits.length) disk?.requireRoom?.();
       clock.save(false);
-      db.exec("COMMIT");
+      this.#end.run();
     } catch (error) {
       if (db.isTransaction) db.exec("ROLLBACK");
       this.noteFault(error);
       return { error };
     } finally {
-      this.#gathered.clear();
+      this.#gathered = new Map();
     }
     for (const edit of edits) edit.written?.();
   }

@@ -3,6 +3,7 @@ import type { DatabaseSync, StatementSync } from "node:sqlite";
 import { decodeItem } from "../item-codec.ts";
 import type { Edit, PendingReport, PendingReports, ReportSubject, StoredPendingReport } from "../store.ts";
 import type { Batcher } from "./batcher.ts";
+import { bulkInsert } from "./bulk.ts";
 import type { Clock } from "./clock.ts";
 import { countRows } from "./schema.ts";
 
@@ -14,14 +15,15 @@ export const looseId = (id: string): string => id.trim().toLowerCase().replace(/
 
 export class SqlitePendingReports implements PendingReports {
   size: number;
-  readonly #sql: Record<"insert" | "find" | "after" | "remove" | "expire", StatementSync>;
+  readonly #sql: Record<"find" | "after" | "remove" | "expire", StatementSync>;
+  readonly #insert: ReturnType<typeof bulkInsert>;
   #lastSeq: number;
 
   constructor(db: DatabaseSync, private readonly batcher: Batcher, private readonly clock: Clock) {
     this.size = countRows(db, "pending_reports");
     this.#lastSeq = db.prepare("SELECT max(seq) AS seq FROM pending_reports").get()!.seq as number | null ?? 0;
+    this.#insert = bulkInsert(db, "pending_reports", 6);
     this.#sql = {
-      insert: db.prepare("INSERT INTO pending_reports VALUES (?, ?, ?, ?, ?, ?)"),
       find: db.prepare(`SELECT seq, foreign_id, operator, subject FROM pending_reports WHERE loose_id = ?
         ORDER BY seq DESC LIMIT ${MAX_CANDIDATES}`),
       after: db.prepare(
@@ -46,8 +48,15 @@ export class SqlitePendingReports implements PendingReports {
   add({ foreignId, operator, subject }: PendingReport): Edit {
     return {
       write: () => {
-        const text = JSON.stringify(subject);
-        this.#sql.insert.run(++this.#lastSeq, looseId(foreignId), foreignId, operator, this.clock.now(), text);
+        const row = [
+          ++this.#lastSeq,
+          looseId(foreignId),
+          foreignId,
+          operator,
+          this.clock.now(),
+          JSON.stringify(subject),
+        ];
+        this.batcher.gather(this.#insert, row);
       },
       written: () => void this.size++,
     };

@@ -4,6 +4,7 @@ import { decodeItem, encodeItem } from "../item-codec.ts";
 import type { Edit, Job, LaneSummary, Placement, Queue } from "../store.ts";
 import { WorkingSet } from "../working-set.ts";
 import type { Batcher } from "./batcher.ts";
+import { bulkDelete, bulkInsert } from "./bulk.ts";
 import type { Clock } from "./clock.ts";
 import { countRows } from "./schema.ts";
 import { Survey } from "./survey.ts";
@@ -26,8 +27,8 @@ interface Row {
 function prepareStatements(db: DatabaseSync, table: string) {
   const select = (rest: string): StatementSync => db.prepare(`SELECT ${COLUMNS} FROM ${table} WHERE ${rest}`);
   return {
-    insert: db.prepare(`INSERT INTO ${table} VALUES (?, ?, ?, ?, 0, ?, ?, ?)`),
-    remove: db.prepare(`DELETE FROM ${table} WHERE seq = ?`),
+    insert: bulkInsert(db, table, 8),
+    remove: bulkDelete(db, table),
     update: db.prepare(`UPDATE ${table} SET lane = ?, priority = ?, due = ?, failures = ?, item = ? WHERE seq = ?`),
     exists: db.prepare(`SELECT 1 FROM ${table} WHERE seq = ?`),
     ready: select("due = 0 AND lane = ? AND priority = ? AND seq > ? ORDER BY seq LIMIT ?"),
@@ -115,7 +116,10 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
       write: () => {
         seq = ++this.#lastSeq;
         due = chain !== undefined && this.#sql.firstInChain.get(chain) ? BEHIND_IN_CHAIN : READY;
-        this.#sql.insert.run(seq, lane, priority, due, chain ?? null, expires ?? null, encodeItem(item));
+        const row = [seq, lane, priority, due, 0, chain ?? null, expires ?? null, encodeItem(item)];
+        // The next edit may look at the chain.
+        if (chain !== undefined) this.#sql.insert([row]);
+        else this.batcher.gather(this.#sql.insert, row);
       },
       written: () => {
         this.size++;
@@ -128,8 +132,9 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
     let successor: Job<Item> | undefined;
     return {
       write: () => {
-        this.#sql.remove.run(job.seq);
-        if (job.chain !== undefined) successor = this.#advanceChain(job.chain);
+        if (job.chain === undefined) return this.batcher.gather(this.#sql.remove, job.seq);
+        this.#sql.remove([job.seq]);
+        successor = this.#advanceChain(job.chain);
       },
       written: () => {
         this.size--;

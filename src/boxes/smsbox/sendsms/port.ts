@@ -25,16 +25,18 @@ const answer = (status: number, text: string): Response => new Response(text, { 
 /** Proxies refuse a response whose headers pass a few KiB. */
 const MAX_IDS_IN_HEADER = 50;
 
-function taken({ messages }: Sending, text: string): Response {
+function taken({ messages }: Sending, response: Response): Response {
   const ids = messages.length === 1 ? messages[0].id : messages.slice(0, MAX_IDS_IN_HEADER).map(({ id }) => id).join();
-  const response = answer(202, text);
   response.headers.set("X-Kannel-Message-Id", ids);
   return response;
 }
 
+/** A copy costs half as much as a new one. */
+const ACCEPTED = answer(202, "0: Accepted for delivery"), QUEUED = answer(202, "3: Queued for later delivery");
+
 const ANSWERS = {
-  accepted: (sending: Sending) => taken(sending, "0: Accepted for delivery"),
-  queued: (sending: Sending) => taken(sending, "3: Queued for later delivery"),
+  accepted: (sending: Sending) => taken(sending, ACCEPTED.clone()),
+  queued: (sending: Sending) => taken(sending, QUEUED.clone()),
   refused: () => answer(403, "Not routable. Do not try again."),
   later: () => answer(503, "Temporal failure, try again later."),
 } satisfies Record<Acceptance, (sending: Sending) => Response>;
@@ -130,7 +132,7 @@ export class SendsmsPort {
       );
     });
     const deniedNote = denied.length ? ` Denied receivers are: ${denied.join(" ")}` : "";
-    return taken(sending, `Sent.${deniedNote}${parts > 1 ? ` Message splits: ${parts}` : ""}`);
+    return taken(sending, answer(202, `Sent.${deniedNote}${parts > 1 ? ` Message splits: ${parts}` : ""}`));
   }
 }
 

@@ -27,9 +27,12 @@ export async function readAnswer(
   return isMarkup(type) ? withoutMarkup(draft, warn, keys) : draft;
 }
 
-function withoutOptions({ content, contentIs, charset, udh, ...others }: Draft, warn: (what: string) => void): Draft {
-  if (udh?.length || Object.values(others).some((value) => value !== undefined)) {
-    warn("has options that were ignored, since accept-x-kannel-headers is not set");
-  }
+const NOT_OPTIONS = new Set(["content", "contentIs", "charset", "udh"]);
+
+function withoutOptions(draft: Draft, warn: (what: string) => void): Draft {
+  const { content, contentIs, charset, udh } = draft;
+  let hasOptions = !!udh?.length;
+  for (const name in draft) hasOptions ||= draft[name as keyof Draft] !== undefined && !NOT_OPTIONS.has(name);
+  if (hasOptions) warn("has options that were ignored, since accept-x-kannel-headers is not set");
   return { content, contentIs, charset };
 }

@@ -21,8 +21,8 @@ export class Caller {
   constructor(private readonly slots: Slots, private readonly context: Context) {}
 
   async call(request: HttpRequest, { message, names }: Subject, failures: number): Promise<CallResult> {
-    const { settings, log, ended } = this.context, origin = originOf(request.url);
-    const outcome = await this.slots.run(origin, () => this.#attempt(request));
+    const { settings, log, http, ended } = this.context, origin = originOf(request.url);
+    const outcome = await this.slots.run(origin, () => http.request(request)).catch(asOutcome);
     const failed = outcome instanceof HttpError;
     if (!outcome || failed && ended.aborted) return { result: { status: "busy" } };
     const note = failed ? failureNote(request, outcome) : `${origin} answered ${outcome.status}`;
@@ -44,15 +44,11 @@ export class Caller {
     log.error(`${what} is given up after ${failures + 1} attempt(s) at ${why}`);
     return { result: { status: "done", givenUp: true, note }, response: failed ? undefined : outcome };
   }
+}
 
-  async #attempt(request: HttpRequest): Promise<HttpResponse | HttpError> {
-    try {
-      return await this.context.http.request({ ...request, signal: this.context.ended });
-    } catch (error) {
-      if (error instanceof HttpError) return error;
-      throw error;
-    }
-  }
+function asOutcome(error: unknown): HttpError {
+  if (error instanceof HttpError) return error;
+  throw error;
 }
 
 function failureNote({ url }: HttpRequest, { cause }: HttpError): string {
