@@ -5,7 +5,7 @@ import { closeQuietly, type Stream } from "../connection.ts";
 import { FloodLog } from "../flood-log.ts";
 import { describeError, type Log } from "../log.ts";
 import { type ListenOptions, openPort, type Seat } from "../port.ts";
-import { endOfTurn, within } from "../timing.ts";
+import { within } from "../timing.ts";
 import { BodyReader, Call } from "./call.ts";
 import { type Served, serveOn } from "./engine.ts";
 import { asSocket } from "./socket-pair.ts";
@@ -58,7 +58,6 @@ export function serveHttp(
     client.underWay++;
     client.hasAsked = true;
     try {
-      await endOfTurn();
       return await handle(new Call(request, client.seat.address, bodies));
     } finally {
       client.underWay--;

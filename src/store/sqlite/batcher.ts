@@ -2,7 +2,7 @@
 // itself runs off the main thread, so a slow disk delays acknowledgements and nothing else.
 import type { DatabaseSync, StatementSync } from "node:sqlite";
 import { describeError, type Log } from "../../io/log.ts";
-import { endOfTurn } from "../../io/timing.ts";
+import { endOfTurn, sleep } from "../../io/timing.ts";
 import type { Edit } from "../store.ts";
 import type { Clock } from "./clock.ts";
 import { isDamage } from "./damage.ts";
@@ -10,6 +10,11 @@ import { isDamage } from "./damage.ts";
 /** How long edits that nobody waits for may gather, and how long they may then stay unsynced. */
 const RECORD_DELAY_MS = 5, SYNC_DELAY_MS = 200;
 const RETRY_DELAY_MS = 1000;
+/**
+ * After a slow sync, the next waits a moment for the clients that have just been answered. Otherwise they would split
+ * into two groups that take turns, with twice the syncs for each message.
+ */
+const QUICK_SYNC_MS = 10, LINGER_SHARE = 0.2, LONGEST_LINGER_MS = 20;
 
 /** Edits with one outcome. */
 class Batch {
@@ -128,10 +133,12 @@ export class Batcher {
   }
 
   async #work(): Promise<void> {
-    while (this.#wanted) {
-      await endOfTurn();
+    for (let lingerMs = 0; this.#wanted;) {
+      await (lingerMs >= 1 ? sleep(lingerMs) : endOfTurn());
       this.#wanted = false;
+      const began = performance.now();
       await this.#run();
+      lingerMs = Math.min((performance.now() - began - QUICK_SYNC_MS) * LINGER_SHARE, LONGEST_LINGER_MS);
     }
     this.#working = undefined;
   }

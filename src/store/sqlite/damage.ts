@@ -4,7 +4,7 @@ import { DatabaseSync } from "node:sqlite";
 import { DecodeError } from "../../protocols/bytes.ts";
 import { decodeItem } from "../item-codec.ts";
 import { syncPath } from "./disk.ts";
-import { migrate, QUEUES } from "./schema.ts";
+import { migrate, NEW_FILE_SETTINGS, QUEUES } from "./schema.ts";
 
 const SQLITE_IOERR = 10, SQLITE_CORRUPT = 11, SQLITE_FULL = 13, SQLITE_NOTADB = 26;
 /** Checking a larger store would delay the start. Damage in one is found when it is reached. */
@@ -71,7 +71,7 @@ export function replaceBySalvage(location: string): number {
   let saved = 0;
   {
     using target = new DatabaseSync(fresh), source = new DatabaseSync(location);
-    target.exec("PRAGMA auto_vacuum = INCREMENTAL");
+    target.exec(NEW_FILE_SETTINGS);
     migrate(target);
     // With these, SQLite reads a file that is shorter than its header says. The first is missing from Deno's types.
     (source as DatabaseSync & { enableDefensive(on: boolean): void }).enableDefensive(false);

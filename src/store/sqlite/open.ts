@@ -4,10 +4,12 @@ import { DatabaseSync } from "node:sqlite";
 import { describeError, type Log } from "../../io/log.ts";
 import { type Store, StoreInUse } from "../store.ts";
 import { checkContent, checkFiles, copyAside, isDamage, replaceBySalvage } from "./damage.ts";
-import { checkFormat, migrate } from "./schema.ts";
+import { checkFormat, migrate, NEW_FILE_SETTINGS, pragma } from "./schema.ts";
 import { SqliteStore } from "./store.ts";
 
 const SQLITE_BUSY = 5;
+/** A log this long is emptied into the database. */
+const LOG_BYTES = 8_000_000;
 
 // With `synchronous = NORMAL`, SQLite syncs round each checkpoint but not at a commit. We sync the log ourselves
 // after the commit, which gives what FULL gives without blocking the event loop.
@@ -15,7 +17,6 @@ const SETTINGS = `
   PRAGMA journal_mode = WAL;
   PRAGMA synchronous = NORMAL;
   PRAGMA temp_store = MEMORY;
-  PRAGMA wal_autocheckpoint = 2000;
   PRAGMA journal_size_limit = 16777216;`;
 
 /** With no `location`, the store is in memory. A damaged one is set aside, and what can be read of it is kept. */
@@ -56,9 +57,9 @@ function open(db: DatabaseSync, file: string | undefined, log: Log): SqliteStore
   db.exec("PRAGMA locking_mode = EXCLUSIVE");
   const isNew = checkFormat(db) === 0;
   if (file) checkContent(db, file);
-  // Setting this is a write even where it changes nothing, and a store must open on a full disk.
-  if (isNew) db.exec("PRAGMA auto_vacuum = INCREMENTAL");
-  db.exec(SETTINGS);
+  // Setting these is a write even where it changes nothing, and a store must open on a full disk.
+  if (isNew) db.exec(NEW_FILE_SETTINGS);
+  db.exec(`${SETTINGS} PRAGMA wal_autocheckpoint = ${Math.floor(LOG_BYTES / pragma(db, "page_size"))}`);
   migrate(db);
   return new SqliteStore(db, file, log);
 }

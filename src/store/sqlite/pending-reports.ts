@@ -5,7 +5,7 @@ import type { Edit, PendingReport, PendingReports, ReportSubject, StoredPendingR
 import type { Batcher } from "./batcher.ts";
 import { bulkInsert } from "./bulk.ts";
 import type { Clock } from "./clock.ts";
-import { countRows } from "./schema.ts";
+import { Tally } from "./tally.ts";
 
 const EXPIRY_STEP = 1000;
 /** A modem has only 256 ids, and some simulators give one id to everything. */
@@ -14,13 +14,13 @@ export const MAX_CANDIDATES = 1000;
 export const looseId = (id: string): string => id.trim().toLowerCase().replace(/^0+(?=.)/, "");
 
 export class SqlitePendingReports implements PendingReports {
-  size: number;
+  readonly #tally: Tally;
   readonly #sql: Record<"find" | "after" | "remove" | "expire", StatementSync>;
   readonly #insert: ReturnType<typeof bulkInsert>;
   #lastSeq: number;
 
   constructor(db: DatabaseSync, private readonly batcher: Batcher, private readonly clock: Clock) {
-    this.size = countRows(db, "pending_reports");
+    this.#tally = new Tally(db, "pending_reports", batcher);
     this.#lastSeq = db.prepare("SELECT max(seq) AS seq FROM pending_reports").get()!.seq as number | null ?? 0;
     this.#insert = bulkInsert(db, "pending_reports", 6);
     this.#sql = {
@@ -34,6 +34,10 @@ export class SqlitePendingReports implements PendingReports {
       expire: db.prepare(`DELETE FROM pending_reports WHERE created <= ? AND seq IN
         (SELECT seq FROM pending_reports ORDER BY seq LIMIT ${EXPIRY_STEP})`),
     };
+  }
+
+  get size(): number {
+    return this.#tally.size;
   }
 
   find(foreignId: string): Promise<StoredPendingReport[]> {
@@ -57,8 +61,9 @@ export class SqlitePendingReports implements PendingReports {
           JSON.stringify(subject),
         ];
         this.batcher.gather(this.#insert, row);
+        this.#tally.willChange(1);
       },
-      written: () => void this.size++,
+      written: () => void this.#tally.size++,
     };
   }
 
@@ -80,8 +85,11 @@ export class SqlitePendingReports implements PendingReports {
   #deletion(statement: StatementSync, parameter: number): Edit & { count: number } {
     const edit = {
       count: 0,
-      write: (): void => void (edit.count = Number(statement.run(parameter).changes)),
-      written: (): void => void (this.size -= edit.count),
+      write: (): void => {
+        edit.count = Number(statement.run(parameter).changes);
+        this.#tally.willChange(-edit.count);
+      },
+      written: (): void => void (this.#tally.size -= edit.count),
     };
     return edit;
   }

@@ -6,8 +6,8 @@ import { WorkingSet } from "../working-set.ts";
 import type { Batcher } from "./batcher.ts";
 import { bulkDelete, bulkInsert } from "./bulk.ts";
 import type { Clock } from "./clock.ts";
-import { countRows } from "./schema.ts";
 import { Survey } from "./survey.ts";
+import { Tally } from "./tally.ts";
 
 const READY = 0, BEHIND_IN_CHAIN = -1;
 /** The most rows that one step of a long task touches, so that other work goes on meanwhile. */
@@ -43,11 +43,11 @@ function prepareStatements(db: DatabaseSync, table: string) {
 }
 
 export class SqliteQueue<Item extends object> implements Queue<Item> {
-  size: number;
   onReady = (): void => {};
   readonly #sql: ReturnType<typeof prepareStatements>;
   readonly #memory: WorkingSet<Item>;
   readonly #survey: Survey;
+  readonly #tally: Tally;
   /** Not left to SQLite, which would use numbers again once the table is empty. */
   #lastSeq: number;
   #alarm: { due: number; timer: ReturnType<typeof setTimeout> } | undefined;
@@ -59,12 +59,16 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
     this.#sql = prepareStatements(db, table);
     this.#memory = new WorkingSet((...place) => this.#read(this.#sql.ready, ...place));
     this.#survey = new Survey(db, table, batcher);
-    this.size = countRows(db, table);
+    this.#tally = new Tally(db, table, batcher);
     this.#lastSeq = db.prepare(`SELECT max(seq) AS seq FROM ${table}`).get()!.seq as number | null ?? 0;
     for (let lane = this.#laneAfter(""); lane !== null; lane = this.#laneAfter(lane)) {
       for (const priority of [0, 1, 2, 3]) this.#memory.noteOnDisk(lane, priority, 0);
     }
     this.#wakeAt(this.#nextDue());
+  }
+
+  get size(): number {
+    return this.#tally.size;
   }
 
   readyLanes(): string[] {
@@ -114,6 +118,7 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
     let seq: number, due: number;
     return {
       write: () => {
+        this.#tally.willChange(1);
         seq = ++this.#lastSeq;
         due = chain !== undefined && this.#sql.firstInChain.get(chain) ? BEHIND_IN_CHAIN : READY;
         const row = [seq, lane, priority, due, 0, chain ?? null, expires ?? null, encodeItem(item)];
@@ -122,7 +127,7 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
         else this.batcher.gather(this.#sql.insert, row);
       },
       written: () => {
-        this.size++;
+        this.#tally.size++;
         if (due === READY) this.#offer({ seq, lane, priority, failures: 0, chain, item });
       },
     };
@@ -132,12 +137,13 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
     let successor: Job<Item> | undefined;
     return {
       write: () => {
+        this.#tally.willChange(-1);
         if (job.chain === undefined) return this.batcher.gather(this.#sql.remove, job.seq);
         this.#sql.remove([job.seq]);
         successor = this.#advanceChain(job.chain);
       },
       written: () => {
-        this.size--;
+        this.#tally.size--;
         this.#memory.release(job);
         if (successor) this.#offer(successor);
       },

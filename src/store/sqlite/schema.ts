@@ -5,6 +5,9 @@ import type { DatabaseSync } from "node:sqlite";
 /** "KNNL", in the file's header. */
 const APPLICATION_ID = 0x4b4e4e4c;
 
+/** A commit writes whole pages, however little of them has changed, so small ones spare the flash. */
+export const NEW_FILE_SETTINGS = "PRAGMA page_size = 2048; PRAGMA auto_vacuum = INCREMENTAL";
+
 export const QUEUES = ["outgoing", "inbound", "receipts"] as const;
 
 // `due` is 0 for a ready job, -1 for one behind another in its chain, and otherwise a time on the store's clock.
@@ -32,7 +35,8 @@ const MIGRATIONS = [
   CREATE TABLE clock (ms INTEGER NOT NULL, wall INTEGER NOT NULL, jumped INTEGER NOT NULL);
   INSERT INTO clock VALUES (0, 0, 0);`,
   `CREATE TABLE history (position INTEGER PRIMARY KEY, created INTEGER NOT NULL, lines TEXT NOT NULL);
-  CREATE TABLE orders (key TEXT NOT NULL UNIQUE, created INTEGER NOT NULL, value TEXT NOT NULL);`,
+  CREATE TABLE orders (key TEXT NOT NULL UNIQUE, created INTEGER NOT NULL, value TEXT NOT NULL);
+  CREATE TABLE sizes (name TEXT NOT NULL UNIQUE, size INTEGER NOT NULL);`,
 ];
 
 export const FORMAT = MIGRATIONS.length;
