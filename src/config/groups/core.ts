@@ -26,11 +26,13 @@ const DEFAULT_ACCESS_LOG_FORMAT = "%l [SMSC:%i] [SVC:%n] [ACT:%A] [BINF:%B] [FID
   "[flags:%m:%c:%M:%C:%d] [msg:%L:%b] [udh:%U:%u]";
 
 export const coreKeys = {
-  "admin-port": port("The port for HTTP administration. A bearerbox needs it."),
+  "admin-port": port("The port for administration, monitoring and the console. A bearerbox needs it."),
   "admin-port-ssl": flag("Serves `admin-port` over TLS."),
   "admin-interface": text("The address that `admin-port` listens on. All, if not set."),
   "admin-password": secret("The password for administration commands. `admin-port` needs it."),
-  "status-password": secret("The password for the status pages. They are open to all if it is not set."),
+  "status-password": secret(
+    "The password for looking only. If not set, the status pages and metrics are [open to all](security.md#passwords).",
+  ),
   "admin-deny-ip": addresses("Clients that may not use `admin-port`."),
   "admin-allow-ip": addresses("Exceptions to `admin-deny-ip`."),
 
@@ -59,7 +61,8 @@ export const coreKeys = {
 
   "store-location": path(
     "Places the store: it is `kannel.sqlite` in this folder, or this path plus `.sqlite` if it is not a folder. " +
-      "If not set, messages are kept in memory only. What Kannel has left here is [imported](migrating.md#switching).",
+      "With no [store](running.md#the-store), messages are kept in memory only. What Kannel has left here is " +
+      "[imported](migrating.md#what-is-imported).",
   ),
   "store-file": path("An older name for `store-location`."),
   "store-type": choice(
@@ -80,9 +83,10 @@ export const coreKeys = {
   ).default("internal"),
   "dlr-spool": path(
     "With `dlr-storage = spool`, the folder of pending reports, and of the store if there is no `store-location`. " +
-      "Otherwise, Kannel's pending reports in it are [imported](migrating.md#switching).",
+      "Otherwise, Kannel's pending reports in it are [imported](migrating.md#what-is-imported).",
   ),
-  "dlr-expiry": seconds("How long a sent message waits for its receipt. Kannel has no such key.").default(604800),
+  "dlr-expiry": seconds("How long a sent message waits for its receipt. 0 is no limit. Kannel has no such key.")
+    .default(604800),
 
   "history": flag(
     "Keeps a [history](history.md) of what happened to each message. With `no`, what there is of it is deleted.",

@@ -93,7 +93,7 @@ export type DlrDbConfig = Values<typeof dlrDbKeys>;
 
 export const storeDbKeys = {
   "id": text("The `id` of the connection, in the group that `store-type` calls for.").required(),
-  "table": text("The name under which the store is kept in that database."),
+  "table": text("The name under which the store is kept in that database. `kannel`, if not set."),
   "hash": noEffect("The store has a layout of its own."),
 };
 export type StoreDbConfig = Values<typeof storeDbKeys>;

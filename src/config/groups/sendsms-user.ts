@@ -13,7 +13,7 @@ export const sendsmsUserKeys = {
   "default-smsc": text("The `smsc` of a request that has none."),
   "faked-sender": text("Takes the place of the request's `from`."),
   "default-sender": text("The `from` of a request that has none."),
-  "dlr-url": text("Gets the reports of a request that has `dlr-mask` but no `dlr-url`."),
+  "dlr-url": text("Gets the reports of a request that asks for them, but has no `dlr-url` or `callback_url`."),
   "webhook-secret": webhookSecret("[Signs](api.md#signatures) the JSON API's callbacks. They are unsigned if not set."),
 
   ...layoutKeys,

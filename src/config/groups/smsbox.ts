@@ -22,9 +22,9 @@ export function numberRuleKeys(whom: string) {
   return {
     "allowed-prefix": list(`Prefixes of the only ${whom} allowed; with \`denied-prefix\`, of the exceptions to it.`),
     "denied-prefix": list(`Prefixes of ${whom} that are not allowed.`),
-    "white-list": text(`The URL of a list of the only ${whom} allowed. It is read at start.`),
+    "white-list": text(`The URL of a list of the only ${whom} allowed. It is read with the configuration.`),
     "white-list-regex": regex(`Further ${whom} for \`white-list\`.`),
-    "black-list": text(`The URL of a list of ${whom} that are not allowed. It is read at start.`),
+    "black-list": text(`The URL of a list of ${whom} that are not allowed. It is read with the configuration.`),
     "black-list-regex": regex(`Further ${whom} for \`black-list\`.`),
   };
 }
@@ -47,7 +47,9 @@ export function webhookSecret(about: string): Key<string | undefined> {
 
 /** How a text becomes messages. */
 export const layoutKeys = {
-  "max-messages": integer("How many SMS one text may take, up to 255. The rest is cut off. With 0, nothing is sent.")
+  "max-messages": integer(
+    "How many SMS one text may take, up to 255. The rest is cut off; the JSON API and sendota refuse instead. With 0, nothing is sent.",
+  )
     .default(1),
   "concatenation": flag("Marks the parts of a long text so that the phone joins them."),
   "split-chars": wording("A part ends after the last of these characters that fits."),
@@ -63,7 +65,7 @@ export const smsboxKeys = {
   "bearerbox-port": port("The bearerbox's port. The core group's `smsbox-port`, if not set."),
   "bearerbox-port-ssl": optionalFlag("Speaks TLS to the bearerbox. The core group's `smsbox-port-ssl`, if not set."),
 
-  "sendsms-port": port("The port for sending by HTTP; see [HTTP interfaces](http.md). There is none if not set."),
+  "sendsms-port": port("The port for [sendsms](http.md) and the [JSON API](api.md). There is none if not set."),
   "sendsms-port-ssl": flag("Serves `sendsms-port` over TLS."),
   "sendsms-interface": text("The address that `sendsms-port` listens on. All, if not set."),
   "sendsms-url": text("The path of sendsms.").default("/cgi-bin/sendsms"),
