@@ -48,7 +48,8 @@ export function webhookSecret(about: string): Key<string | undefined> {
 /** How a text becomes messages. */
 export const layoutKeys = {
   "max-messages": integer(
-    "How many SMS one text may take, up to 255. The rest is cut off; the JSON API and sendota refuse instead. With 0, nothing is sent.",
+    "How many SMS one text may take, up to 255. The rest is cut off; the JSON API and sendota refuse instead. " +
+      "With 0, nothing is sent.",
   )
     .default(1),
   "concatenation": flag("Marks the parts of a long text so that the phone joins them."),
