@@ -50,7 +50,12 @@ export class Log {
 
   /** `text` is a function so that a line that nobody reads costs nothing. */
   debug(place: string, text: () => string): void {
-    if (this.outputs.some(takesDebug) && this.#shows(place)) this.#write(Level.debug, text());
+    if (this.debugs(place)) this.#write(Level.debug, text());
+  }
+
+  /** Whether anybody reads the debug lines of `place`. */
+  debugs(place: string): boolean {
+    return this.outputs.some(takesDebug) && this.#shows(place);
   }
 
   info(text: string): void {

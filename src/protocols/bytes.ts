@@ -69,12 +69,12 @@ export function utf16Bytes(text: string): Uint8Array {
 
 export function concatBytes(pieces: readonly Uint8Array[]): Uint8Array {
   let length = 0, at = 0;
-  for (const piece of pieces) length += piece.length;
+  pieces.forEach((piece) => length += piece.length);
   const joined = allocate(length);
-  for (const piece of pieces) {
+  pieces.forEach((piece) => {
     joined.set(piece, at);
     at += piece.length;
-  }
+  });
   return joined;
 }
 

@@ -59,12 +59,12 @@ const ESCAPES: Record<string, Escape> = {
 export class MessageLog {
   readonly traffic = new Traffic();
   readonly #file: AccessLog;
-  readonly #format: Escape[];
+  readonly #format: (string | Escape)[];
 
   constructor(core: CoreConfig) {
     this.#file = new AccessLog(core);
     const pieces = core["access-log-format"].split(/(%.)/s).filter(Boolean);
-    this.#format = pieces.map((piece) => piece[0] === "%" && ESCAPES[piece[1]] || (() => piece));
+    this.#format = pieces.map((piece) => piece[0] === "%" && ESCAPES[piece[1]] || piece);
   }
 
   /** `answerMs` is how long the operator took. */
@@ -96,7 +96,7 @@ export class MessageLog {
     this.#file.write(() => {
       const entry = { event, message, link, nextWord: 1 };
       let line = "";
-      for (const escape of this.#format) line += escape(entry) ?? "";
+      this.#format.forEach((piece) => line += typeof piece === "string" ? piece : piece(entry) ?? "");
       return line;
     }, () => membersOf(event, message, link));
   }

@@ -119,7 +119,7 @@ export class Template {
 
   fill(subject: Subject, form: keyof Escape): string {
     let result = "";
-    for (const piece of this.pieces) result += typeof piece === "string" ? piece : piece[form](subject);
+    this.pieces.forEach((piece) => result += typeof piece === "string" ? piece : piece[form](subject));
     return result;
   }
 }

@@ -117,13 +117,13 @@ export const sequenceAfter = (sequence: number): number => sequence % LAST_SEQUE
 export function encodePdu({ command, status, sequence, fields, tlvs }: Pdu): Uint8Array {
   const { id, layout } = BY_COMMAND.get(command)!;
   const writer = new ByteWriter().u32(0).u32(id).u32(status).u32(sequence);
-  for (const { name } of layout) {
+  layout.forEach(({ name }) => {
     const value = (fields as ValuesOf<Layout>)[name];
     if (typeof value === "number") writer.u8(value);
     else if (typeof value === "string") writer.cString(value);
     else writer.u8(value.length).bytes(value);
-  }
-  if (tlvs?.size) { for (const [tag, value] of tlvs) writer.u16(tag).u16(value.length).bytes(value); }
+  });
+  tlvs?.forEach((value, tag) => writer.u16(tag).u16(value.length).bytes(value));
   return writer.setU32(0, writer.length).finish();
 }
 
@@ -143,12 +143,12 @@ export function decodePdu(frame: Uint8Array): Pdu {
   // A response has one string at most, which operators send without its NUL or leave out.
   const unterminated = id >= RESPONSE && !frame.includes(0, HEADER_BYTES);
   const fields: Record<string, FieldTypes[keyof FieldTypes]> = {};
-  for (const { name, type } of codec.layout) {
+  codec.layout.forEach(({ name, type }) => {
     if (unterminated) fields[name] = latin1Text(reader.bytes(reader.remaining, name));
     else if (type === "u8") fields[name] = reader.u8(name);
     else if (type === "string") fields[name] = reader.cString(name);
     else fields[name] = reader.bytes(reader.u8("sm_length"), name);
-  }
+  });
   const tlvs = reader.remaining ? readTlvs(reader, id < RESPONSE) : undefined;
   return { command: codec.command, status, sequence, fields, tlvs } as Pdu;
 }

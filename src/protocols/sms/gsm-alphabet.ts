@@ -1,5 +1,5 @@
 // The GSM 7-bit default alphabet and its extension table (3GPP 23.038, 6.2.1), one septet in each byte.
-import { allocate, latin1Bytes } from "../bytes.ts";
+import { allocate, utf8Bytes } from "../bytes.ts";
 
 const ESCAPE = 0x1b;
 
@@ -62,7 +62,7 @@ export function septetCount(text: string): number {
 
 /** A character that the alphabet lacks becomes `?`. */
 export function encodeGsm(text: string): Uint8Array {
-  if (AS_IN_ASCII.test(text)) return latin1Bytes(text);
+  if (AS_IN_ASCII.test(text)) return utf8Bytes(text);
   const known = toGsm(text), septets = allocate(septetCount(known));
   for (let i = 0, at = 0; i < known.length; i++) {
     const septet = septetOf(known.charCodeAt(i));

@@ -43,8 +43,13 @@ interface Ruler {
 }
 
 export function splitBody(body: Body, options: SplitOptions): Split {
+  const { udhOctets = 0, maxOctets = SMS_OCTETS, header, footer } = options;
+  const fits = !header && !footer && octetsOf(body) <= maxOctets - udhOctets;
+  return fits ? { parts: [body], truncated: false } : cutBody(body, options);
+}
+
+function cutBody(body: Body, options: SplitOptions): Split {
   const { udhOctets = 0, maxOctets = SMS_OCTETS, header = "", footer = "", suffix = "" } = options;
-  if (!header && !footer && octetsOf(body) <= maxOctets - udhOctets) return { parts: [body], truncated: false };
   const ruler = body.coding === "binary" ? binaryRuler(body.data) : textRuler(body.coding, body.text);
   const roomBeside = (udh: number): number => ruler.room(maxOctets - udh) - ruler.sizeOf(header + footer);
   const maxParts = Math.min(options.maxParts ?? MAX_PARTS, MAX_PARTS);

@@ -57,14 +57,13 @@ export class Channel {
   }
 
   dump(verb: "Sending" | "Got", pdu: Pdu): void {
-    const { label, config } = this.settings;
-    let lines: string[] = [];
-    this.log.debug(PLACE, () => {
-      const title = `${label}: ${verb} ${pdu.command}:`;
-      if (config["log-format"] === ONE_LINE) return `${title} [${dumpPdu(pdu).join("] [")}]`;
-      lines = dumpPdu(pdu);
-      return title;
-    });
+    if (this.log.debugs(PLACE)) this.#dump(`${this.settings.label}: ${verb} ${pdu.command}:`, dumpPdu(pdu));
+  }
+
+  #dump(title: string, lines: string[]): void {
+    const isOneLine = this.settings.config["log-format"] === ONE_LINE;
+    if (isOneLine) return this.log.debug(PLACE, () => `${title} [${lines.join("] [")}]`);
+    this.log.debug(PLACE, () => title);
     for (const line of lines) this.log.debug(PLACE, () => `  ${line}`);
   }
 }

@@ -83,7 +83,7 @@ export class Batcher {
   commit(edits: readonly Edit[]): Promise<void> {
     if (this.#closed) return Promise.reject(new Error("the store is closed"));
     const batch = this.#commits ??= new Batch();
-    for (const edit of edits) batch.edits.push(edit);
+    edits.forEach((edit) => batch.edits.push(edit));
     this.#hurry();
     return batch.outcome.promise;
   }
@@ -91,7 +91,7 @@ export class Batcher {
   record(edits: readonly Edit[]): Promise<void> {
     if (this.#closed) return Promise.resolve();
     const batch = this.#records ??= new Batch();
-    for (const edit of edits) batch.edits.push(edit);
+    edits.forEach((edit) => batch.edits.push(edit));
     if (!this.#wanted) this.#recordTimer ??= setTimeout(() => this.#hurry(), RECORD_DELAY_MS);
     return batch.outcome.promise;
   }
@@ -167,7 +167,7 @@ export class Batcher {
     try {
       disk?.prepare();
       this.#begin.run();
-      for (const edit of edits) edit.write();
+      edits.forEach((edit) => edit.write());
       for (const [writeAll, values] of this.#gathered) writeAll(values as never[]);
       if (commits?.edits.length) disk?.requireRoom?.();
       clock.save(false);
@@ -179,7 +179,7 @@ export class Batcher {
     } finally {
       this.#gathered = new Map();
     }
-    for (const edit of edits) edit.written?.();
+    edits.forEach((edit) => edit.written?.());
   }
 
   #retryLater(records: Batch): void {

@@ -2,6 +2,7 @@
 import type { DatabaseSync, SQLInputValue, StatementSync } from "node:sqlite";
 
 const ROWS_AT_ONCE = [16, 4, 1];
+const NONE: SQLInputValue[] = [];
 
 /** Gives a function that inserts whole rows of `width` columns. */
 export function bulkInsert(db: DatabaseSync, table: string, width: number): (rows: SQLInputValue[][]) => void {
@@ -14,9 +15,7 @@ export function bulkInsert(db: DatabaseSync, table: string, width: number): (row
     let next = 0;
     ROWS_AT_ONCE.forEach((count, i) => {
       while (rows.length - next >= count) {
-        const values: SQLInputValue[] = [];
-        for (const end = next + count; next < end; next++) for (const value of rows[next]) values.push(value);
-        statements[i].run(...values);
+        statements[i].run(...NONE.concat(...rows.slice(next, next += count)));
       }
     });
   };
