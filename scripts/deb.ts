@@ -64,8 +64,11 @@ async function addFiles(tree: string): Promise<void> {
     const bytes = await Deno.readFile(join(ROOT, "packaging", source));
     await put(join(tree, path), path.endsWith(".gz") ? gzipSync(bytes, { level: 9 }) : bytes);
   }
-  for await (const { name, isFile } of Deno.readDir(join(ROOT, "docs"))) {
-    if (isFile) await put(join(tree, "usr/share/doc", NAME, name), await Deno.readFile(join(ROOT, "docs", name)));
+  for (const folder of ["", "links"]) {
+    for await (const { name, isFile } of Deno.readDir(join(ROOT, "docs", folder))) {
+      const page = join(folder, name);
+      if (isFile) await put(join(tree, "usr/share/doc", NAME, page), await Deno.readFile(join(ROOT, "docs", page)));
+    }
   }
   for (const [path, destination] of Object.entries(LINKS)) {
     await Deno.mkdir(dirname(join(tree, path)), { recursive: true });

@@ -21,7 +21,7 @@ Tools, each with a --help of its own:
   check        reports a configuration's errors and risks
   convert      writes a configuration as TOML
   schema       prints the SQL for the table of pending reports
-  store        lists, counts and purges what is queued
+  store        lists, counts and purges what is queued, or moves the store
   modem        probes a serial port, and prints a group for its modem
   fakemodem    offers a simulated modem on a pseudo-terminal
   fakesmsc     plays a phone on a fake link

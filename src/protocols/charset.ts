@@ -12,8 +12,9 @@ export interface Charset {
 
 export const UTF8: Charset = {
   decode(bytes) {
-    if (!isUtf8(bytes)) throw new DecodeError("the text is not valid UTF-8");
-    return utf8Text(bytes);
+    const text = strictUtf8(bytes);
+    if (text === undefined) throw new DecodeError("the text is not valid UTF-8");
+    return text;
   },
   encode: utf8Bytes,
 };
@@ -65,5 +66,10 @@ export async function findCharset(name: string): Promise<Charset | undefined> {
 
 /** For text that must not be refused: UTF-8 if it is that, and otherwise Latin-1, which loses no byte. */
 export function decodeLeniently(bytes: Uint8Array): string {
-  return isUtf8(bytes) ? utf8Text(bytes) : latin1Text(bytes);
+  return strictUtf8(bytes) ?? latin1Text(bytes);
+}
+
+function strictUtf8(bytes: Uint8Array): string | undefined {
+  const text = utf8Text(bytes);
+  return !text.includes("\ufffd") || isUtf8(bytes) ? text : undefined;
 }

@@ -161,9 +161,10 @@ testWithTable("in an outage a new receipt is turned away, and an acknowledged on
   assert.deepEqual(reported, ["u1"]);
 });
 
-Deno.test("kannel check names a group that dlr-storage lacks", async () => {
+Deno.test("kannel check names a group that dlr-storage or store-type lacks", async () => {
   const errorsOf = async (text) =>
-    (await checkConfig("k.conf", text)).errors.filter((error) => /dlr/.test(error)).join();
+    (await checkConfig("k.conf", text)).errors.filter((error) => /dlr|store-/.test(error)).join();
+  for (const type of ["pgsql", "redis"]) assert.match(await errorsOf(`group = core\nstore-type = ${type}`), /store-db/);
   assert.match(await errorsOf("group = core\ndlr-storage = mysql"), /needs a dlr-db group/);
   assert.match(await errorsOf(configText("redis", "id = other")), /a redis-connection with its id/);
   assert.equal(await errorsOf(configText("sqlite3", "database = d")), "");

@@ -4,6 +4,7 @@ import * as fc from "fast-check";
 import { parseConfig } from "../../src/config/load.ts";
 import { storeLocation } from "../../src/store/location.ts";
 import { openSqliteStore } from "../../src/store/sqlite/open.ts";
+import { LARGE } from "../../src/store/sqlite/tally.ts";
 import { SEEDED, tempFolder } from "../support/basics.ts";
 import { recordingLog } from "../support/session.ts";
 import { storeContract } from "./contract.ts";
@@ -51,6 +52,31 @@ Deno.test("a queue gives each job once, by priority and then age, however long i
     }),
     { ...SEEDED, numRuns: 30 },
   );
+});
+
+Deno.test("the size of a large table is kept exactly, through a failed transaction and a shrinking", async () => {
+  using folder = tempFolder();
+  const location = `${folder.path}/store`, many = (edit) => Array.from({ length: LARGE + 1 }, (_, n) => edit(n));
+  async function changed(change) {
+    await using store = open(location);
+    const sizes = [store.outgoing.size, store.pending.size];
+    await change(store);
+    return sizes;
+  }
+  await changed((store) =>
+    store.commit([
+      ...many(() => store.outgoing.add({}, { lane: "a" })),
+      ...many((n) => store.pending.add({ operator: "op", foreignId: `${n}`, subject: {} })),
+    ])
+  );
+  const takeOne = ({ outgoing }) => outgoing.remove(outgoing.take("a")), fault = { write: () => assert.fail() };
+  const sizes = [
+    await changed((store) => assert.rejects(store.commit([takeOne(store), fault]))),
+    await changed((store) => store.commit([takeOne(store)])),
+    await changed((store) => store.commit([takeOne(store)]).then(() => store.pending.expire(0))),
+    await changed(() => {}),
+  ];
+  assert.deepEqual(sizes, [[LARGE + 1, LARGE + 1], [LARGE + 1, LARGE + 1], [LARGE, LARGE + 1], [LARGE - 1, 0]]);
 });
 
 Deno.test("a file that is not our store, or is in a later format, or is in use, is refused and left alone", async () => {

@@ -120,8 +120,12 @@ Deno.test("the gateway's own ports are reached only where a rule spells them out
     assert.equal(it.site.requests.length, 0);
     assert.equal((await it.ask("http://open/a")).status, 200);
   }
-  using it = await gateway("\ngroup = smsbox\nsendsms-port = PORT");
-  assert.equal((await it.ask("/cgi-bin/sendsms")).status, 403);
+  const link =
+    "smsc\nsmsc = http\nsystem-type = kannel\nsmsc-username = u\nsmsc-password = p\nsend-url = http://a/\nport";
+  for (const key of ["smsbox\nsendsms-port", "ppg\ntrusted-pi = true\nppg-port", link]) {
+    using it = await gateway(`\ngroup = ${key} = PORT`);
+    assert.equal((await it.ask("/")).status, 403, key);
+  }
 });
 
 Deno.test("a slow site takes half of the fetches at most, and an abort frees one", async () => {

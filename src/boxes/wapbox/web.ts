@@ -7,6 +7,7 @@ import { allHeaders } from "../../protocols/http/response.ts";
 import type { WapRequest } from "../../protocols/wap/exchange.ts";
 import { isWspMultipart, wspToMime } from "../../protocols/wsp/multipart.ts";
 import { httpClientOf } from "../../config/core-settings.ts";
+import { listenersOf } from "../../config/listeners.ts";
 import { CookieJar } from "./cookies.ts";
 import { Failure } from "./failure.ts";
 import type { Fetches } from "./fetches.ts";
@@ -37,15 +38,11 @@ export class Web {
   readonly #ownPorts: ReadonlySet<unknown>;
 
   constructor(config: Config, private readonly provisioning: Provisioning, private readonly fetches: Fetches) {
-    const { core, smsbox, smsc, wapbox } = config;
+    const { core, smsbox, wapbox } = config;
     const { options } = httpClientOf(core, wapbox?.["http-timeout"] || undefined);
     const localHost = wapbox?.["http-interface-name"];
     this.#client = new HttpClient({ ...options, localHost, maxKeptConnections: MAX_KEPT_CONNECTIONS });
-    this.#ownPorts = new Set([
-      ...[core["admin-port"], core["smsbox-port"], core["wapbox-port"]],
-      ...[smsbox?.["sendsms-port"], smsbox?.["bearerbox-port"]],
-      ...smsc.flatMap((link) => link.smsc === "fake" ? [link.port] : []),
-    ]);
+    this.#ownPorts = new Set([...listenersOf(config).map(({ port }) => port), smsbox?.["bearerbox-port"]]);
   }
 
   /** Rejects with Failure. */

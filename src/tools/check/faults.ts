@@ -1,6 +1,7 @@
 // What the schema lets pass, but would stop the gateway or one of its links at the start.
 import { X509Certificate } from "node:crypto";
 import type { CoreConfig } from "../../config/groups/core.ts";
+import { listenersOf } from "../../config/listeners.ts";
 import type { SmscConfig } from "../../config/groups/smsc.ts";
 import { placeText } from "../../config/problems.ts";
 import { readClientTls, readServerTls } from "../../io/pem.ts";
@@ -8,8 +9,7 @@ import { findCharset } from "../../protocols/charset.ts";
 import { Definitions } from "../../smsc/at/definitions.ts";
 import { credentialsOf, dialectOf } from "../../smsc/smpp/settings.ts";
 import type { Checked, Findings } from "./findings.ts";
-import { listenersOf } from "./listeners.ts";
-import { checkReportStorage } from "./report-storage.ts";
+import { checkReportStorage, checkStore } from "./databases.ts";
 
 export async function findFaults(config: Checked, findings: Findings): Promise<void> {
   checkPorts(config, findings);
@@ -17,6 +17,7 @@ export async function findFaults(config: Checked, findings: Findings): Promise<v
     checkAdminPort(config.core, config, findings);
     await checkTls(config.core, config, findings);
     await checkPpg(config.core, config, findings);
+    checkStore(config.core, config, findings);
     await checkReportStorage(config.core, config, findings);
   }
   for (const link of config.smsc) {

@@ -1,10 +1,10 @@
 // What lets the gateway start, but may lose messages, let strangers in, or not do what was meant.
 import { dirname } from "node:path";
 import type { CoreConfig } from "../../config/groups/core.ts";
+import { isLoopback, listenersOf } from "../../config/listeners.ts";
 import { isAddressAllowed, listHasAddress } from "../../io/address-list.ts";
 import { storeLocation } from "../../store/location.ts";
 import type { Checked, Findings } from "./findings.ts";
-import { isLoopback, listenersOf } from "./listeners.ts";
 
 /** Stands for anybody: it is from a range that is kept for documentation. */
 const STRANGER = "203.0.113.77";
@@ -116,8 +116,8 @@ function checkPasswords(config: Checked, findings: Findings): void {
 }
 
 /** Only a warning, since the folder may be made when the service starts, or be on another machine. */
-function checkLogFolders({ core, smsbox, smsc }: Checked, findings: Findings): void {
-  const groups: ({ "log-file"?: string; "access-log"?: string } | undefined)[] = [core, smsbox, ...smsc];
+function checkLogFolders({ core, smsbox, wapbox, smsc }: Checked, findings: Findings): void {
+  const groups: ({ "log-file"?: string; "access-log"?: string } | undefined)[] = [core, smsbox, wapbox, ...smsc];
   for (const group of groups) {
     for (const key of ["log-file", "access-log"] as const) {
       const file = group?.[key];

@@ -1,8 +1,19 @@
-// Whether `dlr-storage` has the groups that it needs. No database is contacted.
+// Whether `store-type` and `dlr-storage` have the groups that they need. No database is contacted.
 import type { Config } from "../../config/config.ts";
 import type { CoreConfig } from "../../config/groups/core.ts";
 import { SQL_STORAGES, sqlTargetOf } from "../../store/reports/sql/target.ts";
 import type { Checked, Findings } from "./findings.ts";
+
+export function checkStore(core: CoreConfig, config: Checked, findings: Findings): void {
+  const type = core["store-type"], chosen = config["store-db"];
+  if (type !== "pgsql" && type !== "redis" || chosen && !chosen.id) return;
+  if (config[`${type}-connection`].some(({ id }) => id === chosen?.id)) return;
+  findings.error(
+    core,
+    "store-type",
+    `store-type = ${type} needs a store-db group, and a ${type}-connection with its id`,
+  );
+}
 
 export async function checkReportStorage(core: CoreConfig, config: Checked, findings: Findings): Promise<void> {
   const storage = core["dlr-storage"], names = config["dlr-db"];

@@ -1,5 +1,5 @@
 // The ports that a configuration listens on.
-import type { Checked } from "./findings.ts";
+import type { Inspection } from "./load.ts";
 
 export interface Listener {
   group: object;
@@ -11,7 +11,7 @@ export interface Listener {
   usesTls: boolean;
 }
 
-export function listenersOf({ core, smsbox, smsc, ppg }: Checked): Listener[] {
+export function listenersOf({ core, smsbox, smsc, ppg }: Inspection["config"]): Listener[] {
   return [
     listener(core, "admin-port", core?.["admin-port"], core?.["admin-interface"], core?.["admin-port-ssl"]),
     listener(core, "smsbox-port", core?.["smsbox-port"], core?.["smsbox-interface"], core?.["smsbox-port-ssl"]),
