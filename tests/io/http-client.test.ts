@@ -175,3 +175,20 @@ Deno.test("credentials follow a redirect only within their origin", async () => 
     [undefined, undefined, "b"],
   ]);
 });
+
+Deno.test("requests that overlap each have their own time, and the client's signal cancels them all", async () => {
+  using server = await nodeServer(({ url }, response) => url === "/quick" && response.end());
+  const ending = new AbortController(), ask = (client) => client.request({ url: server.url });
+  using hasty = httpClient({ timeoutMs: 300 }), patient = httpClient({ signal: ending.signal });
+  const first = failsWith(ask(hasty), /no response/, true);
+  await until(() => server.requests.length === 1);
+  const began = performance.now();
+  await Promise.all([first, failsWith(ask(hasty), /no response/, true), hasty.request({ url: `${server.url}/quick` })]);
+  assert.ok(performance.now() - began >= 300);
+
+  const cancelled = [1, 2].map(() => failsWith(ask(patient), /cancelled/, true));
+  await until(() => server.requests.length === 5);
+  ending.abort();
+  await Promise.all([...cancelled, failsWith(ask(patient), /cancelled/, true)]);
+  await failsWith(ask(patient), /cancelled/, true);
+});
