@@ -9,6 +9,8 @@ const LOW_BYTES = 32 * 1024 * 1024;
 /** Removing a sent message is a write too. New messages never take the room for that. */
 const RESERVE_BYTES = 256 * 1024;
 const LOOK_EVERY_MS = 500;
+/** Syncing a log that grows writes the file system's own records too. So with small transactions it is reused early. */
+const SHORT_LOG = { transactions: 200, bytes: 4_000_000 };
 const PAGES_WORTH_RETURNING = 256, VACUUM_STEP = 500;
 
 export class Disk {
@@ -19,6 +21,7 @@ export class Disk {
   #lookedAt = -Infinity;
   #syncHasFailed = false;
   #sparePages = 0;
+  #transactions = 0;
 
   constructor(private readonly db: DatabaseSync, location: string) {
     this.#file = Deno.realPathSync(location);
@@ -47,14 +50,14 @@ export class Disk {
     this.#syncHasFailed = false;
   }
 
-  /** Call before a transaction. On a disk that is nearly full, it keeps the log short by reusing it. */
+  /** Call before a transaction. It keeps the log short by reusing it, the more so on a disk that is nearly full. */
   prepare(): void {
     if (this.#isLow || performance.now() - this.#lookedAt > LOOK_EVERY_MS) {
       this.#lookedAt = performance.now();
       this.#freeBytes = freeSpace(this.#file);
     }
     try {
-      if (this.#isLow) this.#checkpoint("PASSIVE");
+      if (this.#isLow || this.#isShortLogDue()) this.#checkpoint("PASSIVE");
     } catch { /* the log itself may still have room */ }
   }
 
@@ -85,6 +88,10 @@ export class Disk {
 
   close(): void {
     this.#wal.close();
+  }
+
+  #isShortLogDue(): boolean {
+    return ++this.#transactions % SHORT_LOG.transactions === 0 && this.#wal.statSync().size < SHORT_LOG.bytes;
   }
 
   #checkpoint(mode: "PASSIVE" | "TRUNCATE"): void {
