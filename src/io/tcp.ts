@@ -2,7 +2,7 @@
 import { closeOnAbort, Connection, type Stream } from "./connection.ts";
 import { describeError } from "./log.ts";
 import { bareHost, type Listener, type ListenOptions, openPort, tuned } from "./port.ts";
-import { onAbort } from "./timing.ts";
+import { LONGEST_TIMER_MS, onAbort } from "./timing.ts";
 import { type ClientTls, isWorthRepeating, secure, type ServerTls } from "./tls.ts";
 
 export type { ClientTls, Listener, ListenOptions, ServerTls };
@@ -35,7 +35,7 @@ export async function connect(options: ConnectOptions): Promise<Connection> {
   const attempt = new AbortController();
   const givenUp = new Promise<never>((_, reject) => onAbort(attempt.signal, () => reject(attempt.signal.reason)));
   const timeUp = (): void => attempt.abort(new Error(`no answer within ${timeoutMs / 1000} s`));
-  const timer = setTimeout(timeUp, Math.min(timeoutMs, 2 ** 31 - 1));
+  const timer = setTimeout(timeUp, Math.min(timeoutMs, LONGEST_TIMER_MS));
   using _ = onAbort(options.signal, () => attempt.abort(new Error("the attempt was cancelled")));
   try {
     const open = (): Promise<Stream> => openStream(options, attempt.signal);

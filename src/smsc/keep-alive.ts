@@ -1,4 +1,5 @@
 // Keeps a connection from idling, and notices a peer that has gone silent. For any kind of link.
+import { LONGEST_TIMER_MS } from "../io/timing.ts";
 
 export interface KeepAliveOptions {
   /** The time between calls of `ping`. 0 for none. */
@@ -10,9 +11,6 @@ export interface KeepAliveOptions {
   silenceMs: number;
   onSilence(): void;
 }
-
-/** A timer cannot wait longer. */
-export const LONGEST_TIMER_MS = 2 ** 31 - 1;
 
 export class KeepAlive implements Disposable {
   #pinger: ReturnType<typeof setInterval> | undefined;

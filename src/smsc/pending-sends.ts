@@ -1,8 +1,8 @@
 // The messages on one connection that await the operator's answer, and what `wait-ack` and `wait-ack-expire` do to
 // them. For any kind of link. All wait equally long, so one timer, for the oldest, serves them all.
 import { ChurningMap } from "../io/churning-map.ts";
+import { LONGEST_TIMER_MS } from "../io/timing.ts";
 import type { SendResult } from "./driver.ts";
-import { LONGEST_TIMER_MS } from "./keep-alive.ts";
 
 /** In the order of `wait-ack-expire`'s values. */
 export const EXPIRY_ACTIONS = ["reconnect", "resend", "wait"] as const;

@@ -14,6 +14,10 @@ const storeIsAway = (): never => {
   throw new DeskUnavailable("The store cannot be used just now.");
 };
 
+function pastCancelling(trace: Trace): Cancellation {
+  return { status: trace.state === "cancelled" ? "cancelled" : "too late", trace };
+}
+
 export class OrderDesk implements Desk {
   /** By key, the latest order that is under way. */
   readonly #underWay = new Map<string, Promise<OrderResult>>();
@@ -38,11 +42,8 @@ export class OrderDesk implements Desk {
   async cancel(id: string, user: string): Promise<Cancellation> {
     const trace = await this.trace(id, user);
     if (!trace) return { status: "unknown" };
-    if (trace.state !== "queued") return { status: trace.state === "cancelled" ? "cancelled" : "too late", trace };
-    if (!await this.#withdraw(trace.id).catch(storeIsAway)) {
-      const latest = await this.trace(id, user) ?? trace;
-      return { status: latest.state === "cancelled" ? "cancelled" : "too late", trace: latest };
-    }
+    if (trace.state !== "queued") return pastCancelling(trace);
+    if (!await this.#withdraw(trace.id).catch(storeIsAway)) return pastCancelling(await this.trace(id, user) ?? trace);
     const step = { at: new Date().toISOString(), event: "cancelled", detail: "by its user" } as const;
     const timeline = [...trace.timeline, step];
     return { status: "cancelled", trace: { ...trace, state: "cancelled", waiting: undefined, timeline } };

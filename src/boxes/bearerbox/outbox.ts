@@ -10,6 +10,12 @@ import type { Link } from "./link.ts";
 import type { Rejection, Reporter } from "./reporter.ts";
 import type { Route } from "./routing.ts";
 
+interface Examined {
+  message: Outgoing;
+  route: Route<Link>;
+  objection: [why: Rejection, reason: string] | undefined;
+}
+
 export class Outbox {
   /** Messages on their way to the disk, which count against the limit too. */
   #arriving = 0;
@@ -32,13 +38,14 @@ export class Outbox {
   async submitAll(messages: readonly Outgoing[], beside: readonly Edit[]): Promise<OrderResult> {
     const { store, state } = this.context;
     if (state.mode === "shutdown" || this.isFull()) return { status: "later" };
-    const objections = messages.flatMap((message, index) => {
-      const [why, reason] = this.#examine(message).objection ?? [];
+    const examined = messages.map((message) => this.#examine(message));
+    const objections = examined.flatMap(({ objection }, index) => {
+      const [why, reason] = objection ?? [];
       return reason ? [{ index, reason: why === "no_route" ? "no link may carry it" : reason }] : [];
     });
     if (objections.length) return { status: "refused", objections };
     this.#arriving += messages.length;
-    const stored = await tryCommit(store, messages.flatMap((message) => this.admit(message).edits).concat(beside));
+    const stored = await tryCommit(store, examined.flatMap((each) => this.#admit(each).edits).concat(beside));
     this.#arriving -= messages.length;
     return { status: stored ? "taken" : "later" };
   }
@@ -54,7 +61,11 @@ export class Outbox {
 
   /** Decides what becomes of a message. It holds once the edits are committed. */
   admit(given: Outgoing): { acceptance: Acceptance; edits: Edit[] } {
-    const { store, state, peers, recorder } = this.context, { message, route, objection } = this.#examine(given);
+    return this.#admit(this.#examine(given));
+  }
+
+  #admit({ message, route, objection }: Examined): { acceptance: Acceptance; edits: Edit[] } {
+    const { store, state, peers, recorder } = this.context;
     const event = recorder.accepted(message);
     if (objection) return { acceptance: "refused", edits: [event, ...this.reporter.reject(message, ...objection)] };
 
@@ -65,7 +76,7 @@ export class Outbox {
     return { acceptance: canGo ? "accepted" : "queued", edits: [store.outgoing.add(item, placement), event] };
   }
 
-  #examine(given: Outgoing): { message: Outgoing; route: Route<Link>; objection: [Rejection, string] | undefined } {
+  #examine(given: Outgoing): Examined {
     const { core, links, lists } = this.context;
     const to = unify(given.to, core["unified-prefix"]), message = to === given.to ? given : { ...given, to };
     const route = links.router.routeOf(message), listed = lists.objection(message);

@@ -27,7 +27,7 @@ export class Tracer {
     const events = await this.#eventsOf(id);
     if (events.length && isOpening(events[0])) return this.#told(await this.#withOutsideReceipts(events));
     const job = await this.context.store.outgoing.find(id);
-    return job && this.ofJob(job, events);
+    return job && this.#ofJob(job, events);
   }
 
   /** Newest first. A number is looked for among senders and receivers, and "" gives the latest messages. */
@@ -44,12 +44,12 @@ export class Tracer {
   /** The oldest in the outgoing queue. */
   async queued(limit = 50): Promise<Trace[]> {
     for await (const page of this.context.store.outgoing.list()) {
-      return page.slice(0, limit).map((job) => this.ofJob(job));
+      return page.slice(0, limit).map((job) => this.#ofJob(job));
     }
     return [];
   }
 
-  ofJob({ item, failures }: Job<QueuedOutgoing>, later: HistoryEvent[] = []): Trace {
+  #ofJob({ item, failures }: Job<QueuedOutgoing>, later: HistoryEvent[] = []): Trace {
     const { core, store } = this.context;
     return this.#told([acceptanceOf(fromStore(item, store), item.time, core), ...later], failures > 0);
   }

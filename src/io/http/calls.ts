@@ -3,7 +3,7 @@
 import type { HttpResponse, ResponseParser } from "../../protocols/http/response.ts";
 import { ChurningSet } from "../churning-map.ts";
 import { connect, type ConnectOptions } from "../tcp.ts";
-import { onAbort } from "../timing.ts";
+import { LONGEST_TIMER_MS, onAbort } from "../timing.ts";
 import { ClientConnection } from "./pool.ts";
 
 const CANCELLED = "the request was cancelled";
@@ -33,7 +33,7 @@ export class Calls {
   }
 
   #wakeIn(ms: number): void {
-    this.#timer = setTimeout(() => this.#giveUpLateOnes(), Math.min(ms, 2 ** 31 - 1));
+    this.#timer = setTimeout(() => this.#giveUpLateOnes(), Math.min(ms, LONGEST_TIMER_MS));
   }
 
   #giveUpLateOnes(): void {

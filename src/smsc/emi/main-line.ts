@@ -3,13 +3,13 @@
 import type { SmscConfig } from "../../config/groups/smsc.ts";
 import { describeError } from "../../io/log.ts";
 import { connect, type Endpoint } from "../../io/tcp.ts";
-import { within } from "../../io/timing.ts";
+import { LONGEST_TIMER_MS, within } from "../../io/timing.ts";
 import type { Dialect } from "../../protocols/emi/fields.ts";
 import { Operation, reasonOf } from "../../protocols/emi/frame.ts";
 import { alertFields, loginFields } from "../../protocols/emi/submit.ts";
 import type { Outgoing } from "../../protocols/sms/message.ts";
 import type { SendResult, Session } from "../driver.ts";
-import { KeepAlive, LONGEST_TIMER_MS } from "../keep-alive.ts";
+import { KeepAlive } from "../keep-alive.ts";
 import { Dialogue } from "./dialogue.ts";
 import { withDistinctStamps } from "./distinct-stamps.ts";
 

@@ -1,5 +1,6 @@
 // A queue in one SQLite table, with its front in a WorkingSet.
 import type { DatabaseSync, StatementSync } from "node:sqlite";
+import { LONGEST_TIMER_MS } from "../../io/timing.ts";
 import { decodeItem, encodeItem } from "../item-codec.ts";
 import type { Edit, Job, LaneSummary, Placement, Queue } from "../store.ts";
 import { WorkingSet } from "../working-set.ts";
@@ -205,7 +206,7 @@ export class SqliteQueue<Item extends object> implements Queue<Item> {
   #wakeAt(due: number): void {
     if (this.#closed || due >= (this.#alarm?.due ?? Infinity)) return;
     clearTimeout(this.#alarm?.timer);
-    const wait = Math.min(Math.max(0, due - this.clock.now()), 2 ** 31 - 1);
+    const wait = Math.min(Math.max(0, due - this.clock.now()), LONGEST_TIMER_MS);
     this.#alarm = { due, timer: setTimeout(() => this.batcher.record([this.#readyWhatIsDue()]), wait) };
   }
 

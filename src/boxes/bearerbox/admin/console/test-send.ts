@@ -51,7 +51,7 @@ export function previewTest({ context: { core, links } }: Gateway, field: Field)
   if (!RECEIVER.test(message.to)) return preview;
   const route = links.router.routeOf({ ...message, to: unify(message.to, core["unified-prefix"]) });
   const [preferred, others] = [route.preferred, route.others]
-    .map((some) => [...new Set(some.map((link) => link.id ?? link.name))]);
+    .map((some) => [...new Set(some.map((link) => link.shortName))]);
   return { ...preview, route: { exists: route.exists, preferred, others } };
 }
 
